@@ -1,0 +1,95 @@
+// What one window looks like at each stage of the analysis.
+
+import type { Radar, Sweep } from "../radar/radar.ts";
+
+/** A stretch of time over which sweeps are averaged. */
+export interface WindowTime {
+  /** Unix time of the first sweep. */
+  readonly timeS: number;
+  /** From the first sweep to the end of the last. */
+  readonly durationS: number;
+}
+
+/** The samples of one window. */
+export interface SweepWindow extends WindowTime {
+  readonly stage: "sweeps";
+  readonly radar: Radar;
+  readonly sweeps: readonly Sweep[];
+  /** The cycle just before the window. Empty at the start of a recording and after a break. */
+  readonly before: readonly Sweep[];
+  /** The share of the sweep over which a taper falls to zero: 0 for none, 1 for Hann. The FFT applies it. */
+  readonly taper: number;
+}
+
+/**
+ * What is averaged over the sweeps: the magnitude of the spectrum, or its square. With "doppler", a second FFT
+ * across the sweeps takes the place of the average.
+ */
+export type Measure = "magnitude" | "power" | "doppler";
+
+/**
+ * One array for each segment of the waveform, over signed beat frequency. Element `i` of `n` lies at
+ * `(i - floor(n / 2)) * sampleRateHz / n`, so 0 Hz is in the middle.
+ */
+interface SegmentArrays extends WindowTime {
+  readonly radar: Radar;
+  readonly values: readonly Float32Array[];
+  /** How many sweeps were averaged, for each segment. */
+  readonly looks: readonly number[];
+}
+
+/**
+ * Averaged spectra, scaled so that an untapered full-scale complex tone on a bin gives 1. With the "doppler" measure,
+ * `values` has one power spectrum for each Doppler bin instead, again with 0 Hz in the middle.
+ */
+export interface Spectra extends SegmentArrays {
+  readonly stage: "spectra";
+  readonly measure: Measure;
+  readonly taper: number;
+  /** For the "doppler" measure: the spacing of the Doppler bins. */
+  readonly dopplerBinHz?: number;
+}
+
+/** Averaged magnitudes after smoothing or mirror subtraction, which may be negative. */
+export interface Amplitudes extends SegmentArrays {
+  readonly stage: "amplitudes";
+  readonly mirrorSubtracted: boolean;
+}
+
+/** An interval of unsigned beat frequency in an up sweep, and its partner in the down sweep. */
+export interface Region {
+  readonly upHz: readonly [number, number];
+  readonly downHz: readonly [number, number];
+}
+
+/** Amplitude SNR (Cooper 2006, eq. 4.2): zero below the threshold, and wherever no echo can lie. */
+export interface SnrSpectra extends SegmentArrays {
+  readonly stage: "snr";
+  /** If given, the steepest triangle pairs frequencies only within one region (section 5.5.1). */
+  readonly regions?: readonly Region[];
+  /** If given, bins whose normalised SNRs differ by more than this are not paired (section 6.1). */
+  readonly maxPercentDifference?: number;
+}
+
+/** Evenly spaced cells. Cell `i` is centred on `first + i * step`, and its edges lie half a step to either side. */
+export interface Axis {
+  readonly first: number;
+  readonly step: number;
+  readonly count: number;
+}
+
+/** Power SNR over range and Doppler in one window. */
+export interface RangeDopplerMap extends WindowTime {
+  /** What the map was made from: "160 kHz sweeps", "combined", "fitted echoes". */
+  readonly label: string;
+  readonly rangeKm: Axis;
+  readonly dopplerHz: Axis;
+  /** A linear ratio at `[range * dopplerHz.count + doppler]`. Zero means that nothing is there. */
+  readonly snr: Float32Array;
+}
+
+/** The signed frequencies of the elements of a spectrum. */
+export function frequencyAxis(radar: Radar): Axis {
+  const step = radar.sampleRateHz / radar.samplesPerSweep;
+  return { first: -(radar.samplesPerSweep >> 1) * step, step, count: radar.samplesPerSweep };
+}

@@ -1,0 +1,76 @@
+// What the analysis hands to the plots.
+
+import type { Span } from "../radar/checks.ts";
+import type { Echo, EchoType } from "../radar/echo.ts";
+import type { Radar, Sweep } from "../radar/radar.ts";
+import type { Axis, RangeDopplerMap, SnrSpectra, Spectra, WindowTime } from "./frames.ts";
+
+/** The convolution of the up and down SNR (Cooper 2006, eq. 2.12), as a share of its greatest possible value. */
+export interface RangeConvolution {
+  readonly rangeKm: Axis;
+  readonly values: Float32Array;
+}
+
+/** One window in full. Which fields are present depends on the method. */
+export interface WindowView extends WindowTime {
+  /** One array for each segment: never the "doppler" measure. */
+  readonly spectra: Spectra;
+  readonly echoes: readonly Echo[];
+  /** The method's final map comes last. A two-bandwidth convolution has wide, narrow and combined; CW has none. */
+  readonly maps: readonly RangeDopplerMap[];
+  readonly snr?: SnrSpectra;
+  readonly convolution?: RangeConvolution;
+  /** From the fit: the expected power and its echo-free part, laid out and scaled like `spectra.values`. */
+  readonly fit?: { readonly model: readonly Float32Array[]; readonly background: readonly Float32Array[] };
+}
+
+/** Power over noise (a linear ratio) against time and Doppler. A column of a long run is the maximum of its windows. */
+export interface Spectrogram {
+  readonly dopplerHz: Axis;
+  readonly columns: readonly (WindowTime & { readonly snr: Float32Array })[];
+}
+
+/** One track, summed up. Range and velocity are those of its strongest row. */
+export interface EchoEvent {
+  readonly track: number;
+  readonly type: EchoType;
+  readonly startS: number;
+  readonly endS: number;
+  readonly rows: number;
+  readonly rangeKm: number;
+  readonly velocityMS: number;
+  readonly peakSnrDb: number;
+}
+
+/** The rows and the events that began in one UTC hour, by type. */
+export interface HourCount {
+  readonly hourS: number;
+  readonly echoes: Readonly<Record<EchoType, number>>;
+  readonly events: Readonly<Record<EchoType, number>>;
+}
+
+/** A whole run. */
+export interface RunView {
+  readonly title: string;
+  /** The first recording's radar. */
+  readonly radar: Radar;
+  /** Lines for the head of the report, as name and value. */
+  readonly facts: readonly (readonly [string, string])[];
+  readonly warnings: readonly string[];
+  /** Where echoes were sought. Plain CW has no range. */
+  readonly rangeKm?: Span;
+  readonly dopplerHz: Span;
+  /** Every window analysed. Time that no window covers is a gap in the data. */
+  readonly windows: readonly WindowTime[];
+  readonly echoes: readonly Echo[];
+  readonly events: readonly EchoEvent[];
+  readonly hours: readonly HourCount[];
+  /** Windows kept in full, in time order. A view holds megabytes, so each is made on demand. */
+  readonly details: readonly (WindowTime & { view(): WindowView })[];
+  /** The index in `details` of the window that single-window plots show. */
+  readonly highlight: number;
+  /** The recording's first sweep. */
+  readonly firstSweep?: Sweep;
+  /** For plain CW. */
+  readonly spectrogram?: Spectrogram;
+}

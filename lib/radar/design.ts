@@ -1,0 +1,57 @@
+import { LIGHT_M_S, maxRangeKm, rangeBinKm, velocityMS } from "./beat.ts";
+import { InputError } from "./checks.ts";
+import { type DdsPlan, quantise } from "./dds.ts";
+import { binHz, type Radar } from "./radar.ts";
+import { bandHz, cycleS, type WaveformKind, waveformKind } from "./waveform.ts";
+
+/** The figures of Table 3.1 of Cooper (2006), for any radar. Ranges are infinite for plain CW. */
+export interface DesignFigures {
+  kind: WaveformKind;
+  bandHz: [number, number];
+  wavelengthM: [number, number];
+  bandwidthHz: number;
+  sweepS: number;
+  cycleS: number;
+  samplingS: number;
+  frequencyResolutionHz: number;
+  rangeResolutionKm: number;
+  velocityResolutionMS: number;
+  /** Where a still echo reaches Nyquist. */
+  maxRangeKm: number;
+  /** Beyond this range, the first samples still hold the echo of the previous segment. */
+  settledRangeKm: number;
+  /** The largest shift that keeps an echo on its own side of 0 Hz and below Nyquist; a sawtooth's is half its rate. */
+  maxDopplerHz: number;
+  /** The synthesiser's words, or the reason that there are none. */
+  dds: DdsPlan | { problem: string };
+}
+
+/** What a radar resolves, and how far it sees. */
+export function designFigures(radar: Radar): DesignFigures {
+  const { waveform } = radar;
+  const [low, high] = bandHz(waveform);
+  const kind = waveformKind(waveform);
+  let dds: DesignFigures["dds"];
+  try {
+    dds = quantise(waveform);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    dds = { problem: error.message };
+  }
+  return {
+    kind,
+    bandHz: [low, high],
+    wavelengthM: [LIGHT_M_S / high, LIGHT_M_S / low],
+    bandwidthHz: high - low,
+    sweepS: waveform.segments[0].durationS,
+    cycleS: cycleS(waveform),
+    samplingS: 1 / binHz(radar),
+    frequencyResolutionHz: binHz(radar),
+    rangeResolutionKm: rangeBinKm(radar),
+    velocityResolutionMS: velocityMS(waveform, binHz(radar)),
+    maxRangeKm: maxRangeKm(radar),
+    settledRangeKm: radar.delayS * LIGHT_M_S / 2e3,
+    maxDopplerHz: kind === "sawtooth" ? 0.5 / cycleS(waveform) : radar.sampleRateHz / (kind === "cw" ? 2 : 4),
+    dds,
+  };
+}

@@ -1,0 +1,34 @@
+/** The classes of echo (Cooper 2006, section 1.4). */
+export const ECHO_TYPES = ["meteor", "I", "II", "III", "IV", "unknown"] as const;
+
+/** One of the classes of echo. */
+export type EchoType = typeof ECHO_TYPES[number];
+
+/** One echo in one window: a row of `echoes.csv`. Widths, extents and errors are standard deviations. */
+export interface Echo {
+  /** Unix time of the window's first sweep. */
+  timeS: number;
+  /** The length of the window. */
+  durationS: number;
+  /** NaN for plain CW, which measures no range. */
+  rangeKm: number;
+  /** Positive toward the radar. */
+  dopplerHz: number;
+  velocityMS: number;
+  /** Each method defines it: see docs/results.md. */
+  snrDb: number;
+  rangeErrKm?: number;
+  dopplerErrHz?: number;
+  widthHz?: number;
+  /** `widthHz` as a velocity. */
+  widthMS?: number;
+  /** The waveform has one slope, so the range extent is mixed into the width. */
+  widthIsUpperBound?: boolean;
+  /** Absent where the waveform cannot separate it from the width. */
+  extentKm?: number;
+  /** Another pairing of the spectral lines, which puts this echo elsewhere, is nearly as likely. */
+  ambiguous?: boolean;
+  type?: EchoType;
+  /** Shared by the rows of one echo over time. Counts from 1. */
+  track?: number;
+}

@@ -1,0 +1,79 @@
+import { checkChoice, checkOptions, InputError } from "./checks.ts";
+import { sameWaveform, type Waveform, waveform as checkWaveform } from "./waveform.ts";
+import { COOPER_RECEIVER } from "./cooper.ts";
+
+/** How each sweep is sampled. */
+export interface Receiver {
+  readonly sampleRateHz: number;
+  readonly samplesPerSweep: number;
+  /** From the turn to the first sample: the echo of the previous segment is still arriving. */
+  readonly delayS: number;
+  /** A real signal has no Q channel, so the sign of a beat frequency is lost. */
+  readonly signal: "iq" | "real";
+}
+
+/** All that is needed to turn samples into range and Doppler. */
+export interface Radar extends Receiver {
+  readonly waveform: Waveform;
+}
+
+/** The samples of one segment. */
+export interface Sweep {
+  /** Unix time of the turn that began the segment. */
+  readonly timeS: number;
+  /** Index into the waveform's segments. */
+  readonly segment: number;
+  /** I and Q interleaved, with full scale at +-1. Q is zero for a real signal. */
+  readonly iq: Float32Array;
+}
+
+/** A source of sweeps: a file or a simulation. */
+export interface Recording {
+  readonly radar: Radar;
+  /** Streams the sweeps from the start. Damage that can be survived is reported through `warn`. */
+  sweeps(warn?: (message: string) => void): AsyncIterable<Sweep>;
+}
+
+/** Checks the fields of a receiver that are given. */
+export function checkReceiver(receiver: Partial<Receiver>): void {
+  checkOptions("receiver", receiver, {
+    sampleRateHz: { unit: "Hz", min: 1, max: 1e9, integer: true },
+    samplesPerSweep: { unit: "samples", min: 16, max: 2 ** 20, integer: true },
+    delayS: { unit: "s", min: 0, max: 10 },
+  }, ["signal"]);
+  checkChoice("receiver.signal", receiver.signal ?? "iq", ["iq", "real"]);
+}
+
+/**
+ * Joins a waveform and a receiver, and explains a pair that cannot work. The rate and delay default to the
+ * 2004 radar's; `samplesPerSweep` to all that fit in a sweep, or to a power of two if that loses under 2%.
+ */
+export function defineRadar(given: Waveform, receiver: Partial<Receiver> = {}): Radar {
+  checkReceiver(receiver);
+  const waveform = checkWaveform(given?.segments);
+  const { sampleRateHz = COOPER_RECEIVER.sampleRateHz, delayS = COOPER_RECEIVER.delayS, signal = "iq" } = receiver;
+  const sweepS = Math.min(...waveform.segments.map((segment) => segment.durationS));
+  const room = Math.max(0, Math.floor((sweepS - delayS) * sampleRateHz + 0.01));
+  const powerOfTwo = 2 ** Math.floor(Math.log2(room));
+  const { samplesPerSweep = Math.max(16, powerOfTwo >= 0.98 * room ? powerOfTwo : room) } = receiver;
+  if (samplesPerSweep > room) {
+    const ms = (s: number) => `${Number((s * 1e3).toPrecision(4))} ms`;
+    throw new InputError(
+      `Cannot take ${samplesPerSweep} samples at ${sampleRateHz} Hz (${ms(samplesPerSweep / sampleRateHz)}) ` +
+        `after a delay of ${ms(delayS)} from a sweep of ${ms(sweepS)}: only ${room} fit. ` +
+        "Lengthen the sweep, raise the rate, or lower the delay or the number of samples",
+    );
+  }
+  return { waveform, sampleRateHz, samplesPerSweep, delayS, signal };
+}
+
+/** The spacing of a sweep's spectrum. Bin n lies at n times this. */
+export function binHz(radar: Receiver): number {
+  return radar.sampleRateHz / radar.samplesPerSweep;
+}
+
+/** Whether sweeps of the two radars can be averaged together. */
+export function sameRadar(a: Radar, b: Radar): boolean {
+  return a.sampleRateHz === b.sampleRateHz && a.samplesPerSweep === b.samplesPerSweep && a.signal === b.signal &&
+    sameWaveform(a.waveform, b.waveform);
+}
