@@ -1,0 +1,57 @@
+import { InputError, messageOf } from "../radar/checks.ts";
+
+/** Says in plain words why a path could not be used. */
+export function fileError(action: string, path: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  const reason = error instanceof Deno.errors.NotFound
+    ? "no such file or folder"
+    : error instanceof Deno.errors.PermissionDenied
+    ? "permission denied"
+    : error instanceof Deno.errors.IsADirectory
+    ? "it is a folder"
+    : error instanceof Deno.errors.AlreadyExists
+    ? "a file of that name exists already"
+    : messageOf(error).replace(/ \(os error.*/, "");
+  return new InputError(`Cannot ${action} ${path}: ${reason}`);
+}
+
+/** The bytes from `start` to `end`, or to the end of the file, in fresh chunks. */
+export function* fileChunks(path: string, chunkBytes: number, start = 0, end = Infinity): Generator<Uint8Array> {
+  try {
+    using file = Deno.openSync(path);
+    file.seekSync(start, Deno.SeekMode.Start);
+    for (let at = start; at < end;) {
+      const chunk = new Uint8Array(Math.min(chunkBytes, end - at));
+      let filled = 0;
+      for (let n; filled < chunk.length && (n = file.readSync(chunk.subarray(filled)));) filled += n;
+      if (filled === 0) return;
+      at += filled;
+      yield chunk.subarray(0, filled);
+    }
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}
+
+/** Up to `length` bytes from `start`. */
+export function readBytes(path: string, start: number, length: number): Uint8Array {
+  for (const chunk of fileChunks(path, length, start, start + length)) return chunk;
+  return new Uint8Array();
+}
+
+/** A little-endian-capable view of the same memory. */
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** The parts, end to end. */
+export function concat(parts: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+  return whole;
+}
+
+/** A count with thousands separators, for messages. */
+export function counted(n: number, noun = ""): string {
+  return `${n.toLocaleString("en-US")}${noun && ` ${noun}${n === 1 ? "" : "s"}`}`;
+}

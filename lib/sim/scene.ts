@@ -1,0 +1,129 @@
+import { checkChoice, checkNumber, checkOptions, InputError } from "../radar/checks.ts";
+import { ECHO_TYPES, type EchoType } from "../radar/echo.ts";
+import { parseUtc } from "../radar/time.ts";
+
+/** One target. Without width and extent it is a hard one, coherent from sweep to sweep. Times count from the start. */
+export interface SceneEcho {
+  /** Copied to the truth; it does not affect the signal. */
+  type?: EchoType;
+  /** At `startS`. */
+  rangeKm: number;
+  dopplerHz: number;
+  /** Peak spectral density over the sky's in the steepest sweep, at full strength. */
+  snrDb: number;
+  /** Standard deviations. */
+  widthHz?: number;
+  extentKm?: number;
+  /** A Lorentzian line has the half-width at half maximum of the Gaussian one. Default "gaussian". */
+  shape?: "gaussian" | "lorentzian";
+  startS?: number;
+  endS?: number;
+  /** The amplitude grows linearly for this long after `startS`, and fades for this long before `endS`. */
+  riseS?: number;
+  fadeS?: number;
+  /** The amplitude falls by 1/e in this time, like an underdense meteor trail's. */
+  decayS?: number;
+  /** How fast the range changes. A plasma region drifts independently of its waves' Doppler shift. */
+  rangeRateKmS?: number;
+}
+
+/** What the receiver adds. Amplitudes are multiples of `skyRms`. */
+export interface SceneNoise {
+  /** Of the complex white noise, with full scale at 1. Default 4e-4. */
+  skyRms?: number;
+  /** Where 1/f noise equals the sky's. Default 100. */
+  flickerHz?: number;
+  /** Default 60. */
+  mainsHz?: number;
+  /** Of the strongest harmonic, the second. Default 40. */
+  hum?: number;
+  /** The transmitter's leak: a slow beat, and a transient after each turn. Default 20. */
+  feedThrough?: number;
+  /** Q's gain over I's, and its departure from quadrature. Defaults 1 and 0. */
+  iqGain?: number;
+  iqSkewDeg?: number;
+  /** Clicks of a few samples. Defaults 0 and 80. */
+  impulsesPerS?: number;
+  impulseAmplitude?: number;
+  /** Steady tones at signed baseband frequencies. */
+  carriers?: readonly { hz: number; amplitude: number }[];
+  /** Each turn comes up to this late, and so does the start of sampling. Default 0. */
+  jitterS?: number;
+}
+
+/** All that a simulation needs besides the radar. The same scene always gives the same samples. */
+export interface Scene {
+  durationS: number;
+  echoes: readonly SceneEcho[];
+  /** UTC, in ISO 8601. Default 2004-07-23T00:00:00Z. */
+  start?: string;
+  /** Default 1. */
+  seed?: number;
+  noise?: SceneNoise;
+}
+
+const SECONDS = { unit: "s", min: 0 };
+const AMPLITUDE = { unit: "times the sky's RMS", min: 0 };
+
+function checkEcho(name: string, echo: SceneEcho): void {
+  checkOptions(name, echo, {
+    widthHz: { unit: "Hz", min: 0 },
+    extentKm: { unit: "km", min: 0 },
+    startS: SECONDS,
+    endS: { unit: "s", above: echo?.startS ?? 0 },
+    riseS: SECONDS,
+    fadeS: SECONDS,
+    decayS: { unit: "s", above: 0 },
+    rangeRateKmS: { unit: "km/s" },
+  }, ["type", "shape", "rangeKm", "dopplerHz", "snrDb"]);
+  checkNumber(`${name}.rangeKm`, echo.rangeKm, { unit: "km", min: 0 });
+  checkNumber(`${name}.dopplerHz`, echo.dopplerHz, { unit: "Hz" });
+  checkNumber(`${name}.snrDb`, echo.snrDb, { unit: "dB", min: -100, max: 150 });
+  checkChoice(`${name}.type`, echo.type ?? "unknown", ECHO_TYPES);
+  checkChoice(`${name}.shape`, echo.shape ?? "gaussian", ["gaussian", "lorentzian"]);
+}
+
+/** Returns the scene, or throws an error that names the wrong field. */
+export function checkScene(scene: Scene): Scene {
+  const seed = { unit: "", min: 0, max: 2 ** 32 - 1, integer: true };
+  checkOptions("scene", scene, { seed }, ["durationS", "echoes", "start", "noise"]);
+  checkNumber("scene.durationS", scene.durationS, { unit: "s", above: 0 });
+  sceneStartS(scene);
+  if (!Array.isArray(scene.echoes)) throw new InputError("scene.echoes must be a list, which may be empty");
+  scene.echoes.forEach((echo, i) => checkEcho(`scene.echoes[${i}]`, echo));
+  checkOptions("scene.noise", scene.noise ?? {}, {
+    skyRms: { unit: "full scale", above: 0, max: 1 },
+    flickerHz: { unit: "Hz", min: 0 },
+    mainsHz: { unit: "Hz", min: 10, max: 1000 },
+    hum: AMPLITUDE,
+    feedThrough: AMPLITUDE,
+    iqGain: { unit: "", min: 0.1, max: 10 },
+    iqSkewDeg: { unit: "degrees", min: -45, max: 45 },
+    impulsesPerS: { unit: "clicks a second", min: 0, max: 1000 },
+    impulseAmplitude: AMPLITUDE,
+    jitterS: { ...SECONDS, max: 0.1 },
+  }, ["carriers"]);
+  scene.noise?.carriers?.forEach((carrier, i) => {
+    checkNumber(`scene.noise.carriers[${i}].hz`, carrier.hz, { unit: "Hz" });
+    checkNumber(`scene.noise.carriers[${i}].amplitude`, carrier.amplitude, AMPLITUDE);
+  });
+  return scene;
+}
+
+/** The Unix time at which a scene begins. */
+export function sceneStartS(scene: Scene): number {
+  return parseUtc("scene.start", scene.start ?? "2004-07-23");
+}
+
+/** An echo's amplitude, from 0 to 1, at `t` seconds into the scene. */
+export function envelope(echo: SceneEcho, t: number): number {
+  const { startS = 0, endS = Infinity, riseS = 0, fadeS = 0, decayS = Infinity } = echo;
+  if (t < startS || t >= endS) return 0;
+  const grown = riseS ? (t - startS) / riseS : 1, left = fadeS ? (endS - t) / fadeS : 1;
+  return Math.min(1, grown, left) * Math.exp((startS - t) / decayS);
+}
+
+/** An echo's range at `t` seconds into the scene. */
+export function rangeAtKm(echo: SceneEcho, t: number): number {
+  return echo.rangeKm + (echo.rangeRateKmS ?? 0) * (t - (echo.startS ?? 0));
+}
