@@ -1,0 +1,78 @@
+import { checkChoice, checkOptions, InputError } from "../radar/checks.ts";
+
+/** The sample formats that can be captured, in order of preference. The names are ALSA's. */
+export const SAMPLE_FORMATS = ["S32_LE", "S24_3LE", "S24_LE", "S16_LE"] as const;
+
+/** How a sound card encodes its samples. */
+export type SampleFormat = typeof SAMPLE_FORMATS[number];
+
+/** How a radar is wired to its computer, and what is kept. Channels count from 0, which is left. */
+export interface Station {
+  /** The ALSA capture device. Default "hw:0". */
+  device?: string;
+  /** Default: the widest that the card offers. */
+  format?: SampleFormat;
+  /** How many channels to open. Default: the fewest that the card offers and that include those below. */
+  channels?: number;
+  /** For an I/Q signal. Defaults: 0 and 1. */
+  i?: number;
+  q?: number;
+  /** For a real signal. Default: the first channel that is not the sync. */
+  beat?: number;
+  /** A square wave that is high during the up sweep, from a radar that sweeps by itself. */
+  sync?: number;
+  /** How long to wait for an unplugged card to return before giving up. Default 10. */
+  reopenS?: number;
+  /** The parallel port of the synthesiser board. Default "/dev/parport0". */
+  port?: string;
+  /** Default, and at most, 10,000. */
+  sweepsPerFile?: number;
+  /** Keeps only the windows with echoes, and margins that default to 30 s. Without it everything is kept. */
+  selection?: { beforeS?: number; afterS?: number };
+}
+
+export const DEFAULT_DEVICE = "hw:0";
+export const DEFAULT_PORT = "/dev/parport0";
+
+/** Throws an error that names the wrong field of a station, if it has one. */
+export function checkStation(station: Station): void {
+  const channel = { unit: "", min: 0, max: 255, integer: true };
+  checkOptions("station", station, {
+    channels: { unit: "channels", min: 1, max: 256, integer: true },
+    i: channel,
+    q: channel,
+    beat: channel,
+    sync: channel,
+    reopenS: { unit: "s", min: 0, max: 3600 },
+    sweepsPerFile: { unit: "sweeps", min: 1, max: 10_000, integer: true },
+  }, ["device", "format", "port", "selection"]);
+  for (const [field, example] of [["device", DEFAULT_DEVICE], ["port", DEFAULT_PORT]] as const) {
+    const name = station[field];
+    if (name !== undefined && (typeof name !== "string" || name === "" || name.includes("\0"))) {
+      throw new InputError(`station.${field} is ${JSON.stringify(name)}: it must be a name such as "${example}"`);
+    }
+  }
+  if (station.format !== undefined) checkChoice("station.format", station.format, SAMPLE_FORMATS);
+  const margin = { unit: "s", min: 0, max: 600 };
+  if (station.selection !== undefined) {
+    checkOptions("station.selection", station.selection, { beforeS: margin, afterS: margin });
+  }
+}
+
+/** The channels to capture: I and Q, or the beat, and then the sync if there is one. */
+export function stationChannels(station: Station, signal: "iq" | "real"): number[] {
+  const { i, q, beat, sync, channels = Infinity } = station;
+  if (signal === "real" ? i !== undefined || q !== undefined : beat !== undefined) {
+    throw new InputError(`station.beat goes with receiver.signal "real", and station.i and station.q with "iq"`);
+  }
+  const used = signal === "real" ? [beat ?? (sync === 0 ? 1 : 0)] : [i ?? 0, q ?? 1];
+  if (sync !== undefined) used.push(sync);
+  const twice = used.find((channel, at) => used.indexOf(channel) < at);
+  if (twice !== undefined) throw new InputError(`The station gives channel ${twice} two jobs`);
+  if (Math.max(...used) >= channels) {
+    throw new InputError(
+      `station.channels is ${channels}, but channel ${Math.max(...used)} is used: they count from 0`,
+    );
+  }
+  return used;
+}

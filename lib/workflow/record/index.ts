@@ -1,0 +1,1 @@
+export type { Station } from "../../hardware/station.ts";
