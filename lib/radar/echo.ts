@@ -22,6 +22,8 @@ export interface Echo {
   widthHz?: number;
   /** `widthHz` as a velocity. */
   widthMS?: number;
+  /** The width of the line in the steepest sweep, where the range extent adds to it, as a velocity. */
+  lineWidthMS?: number;
   /** The waveform has one slope, so the range extent is mixed into the width. */
   widthIsUpperBound?: boolean;
   /** Absent where the waveform cannot separate it from the width. */

@@ -1,0 +1,104 @@
+// From the sweeps of a window to its averaged spectra (Cooper 2006, sections 4.3.1, 4.3.2 and 4.3.6).
+
+import { fourierTransform } from "./fft.ts";
+import type { Measure, Spectra, SweepWindow } from "./frames.ts";
+import { type Complex, type Moments, removeImages } from "./imbalance.ts";
+import { taperWeights } from "./taper.ts";
+
+let input = new Float64Array(), output = new Float64Array();
+
+/** One sweep's spectrum in FFT order, valid until the next call. */
+function spectrumOf(iq: Float32Array, weights: Float64Array): Float64Array {
+  if (input.length !== iq.length) [input, output] = [new Float64Array(iq.length), new Float64Array(iq.length)];
+  const x = input;
+  for (let i = 0; i < weights.length; i++) {
+    x[2 * i] = iq[2 * i] * weights[i];
+    x[2 * i + 1] = iq[2 * i + 1] * weights[i];
+  }
+  fourierTransform(weights.length)(output, x);
+  return output;
+}
+
+function addMagnitude(sum: Float64Array, x: Float64Array): void {
+  for (let k = 0; k < sum.length; k++) sum[k] += Math.sqrt(x[2 * k] * x[2 * k] + x[2 * k + 1] * x[2 * k + 1]);
+}
+
+function addMoments({ power, cross }: Moments, x: Float64Array): void {
+  const n = power.length;
+  for (let k = 0; k < n; k++) power[k] += x[2 * k] * x[2 * k] + x[2 * k + 1] * x[2 * k + 1];
+  for (let i = 2, j = 2 * n - 2; i < n; i += 2, j -= 2) {
+    cross[i] += x[i] * x[j] - x[i + 1] * x[j + 1];
+    cross[i + 1] += x[i] * x[j + 1] + x[i + 1] * x[j];
+  }
+}
+
+/** From FFT order to 0 Hz in the middle. */
+function centred(sum: Float64Array, count: number): Float32Array {
+  const n = sum.length, zero = n >> 1;
+  const out = new Float32Array(n);
+  for (let k = 0; k < n; k++) out[k < n - zero ? k + zero : k + zero - n] = sum[k] / count;
+  return out;
+}
+
+function sums(window: SweepWindow, measure: "magnitude" | "power"): Moments[] {
+  const n = window.radar.samplesPerSweep;
+  const weights = taperWeights(n, window.taper);
+  const segments = window.radar.waveform.segments.map(() => ({
+    power: new Float64Array(n),
+    cross: new Float64Array(measure === "power" ? n + 1 : 0),
+  }));
+  for (const { iq, segment } of window.sweeps) {
+    if (measure === "power") addMoments(segments[segment], spectrumOf(iq, weights));
+    else addMagnitude(segments[segment].power, spectrumOf(iq, weights));
+  }
+  return segments;
+}
+
+/** The second FFT of section 2.1.2, across the sweeps of each range cell, under a Hann window. Lost sweeps are zero. */
+function acrossSweeps(window: SweepWindow): Pick<Spectra, "values" | "dopplerBinHz"> {
+  const { sweeps, radar } = window;
+  const n = radar.samplesPerSweep;
+  const gaps = sweeps.slice(1).map((sweep, i) => sweep.timeS - sweeps[i].timeS);
+  const usualS = gaps.toSorted((a, b) => a - b)[(gaps.length - 1) >> 1];
+  const places = [0];
+  for (const gap of gaps) places.push(places[places.length - 1] + Math.round(gap / usualS));
+  const count = places[places.length - 1] + 1;
+  const rows = sweeps.map(({ iq }) => spectrumOf(iq, taperWeights(n, window.taper)).slice());
+  const weights = taperWeights(count, 1);
+  const column = new Float64Array(2 * count), doppler = new Float64Array(2 * count);
+  const values = Array.from({ length: count }, () => new Float32Array(n));
+  for (let k = 0; k < n; k++) {
+    places.forEach((place, i) => {
+      column[2 * place] = rows[i][2 * k] * weights[place];
+      column[2 * place + 1] = rows[i][2 * k + 1] * weights[place];
+    });
+    fourierTransform(count)(doppler, column);
+    for (let d = 0; d < count; d++) {
+      values[(d + (count >> 1)) % count][(k + (n >> 1)) % n] = doppler[2 * d] ** 2 + doppler[2 * d + 1] ** 2;
+    }
+  }
+  return { values, dopplerBinHz: (count - 1) / count / (sweeps[sweeps.length - 1].timeS - sweeps[0].timeS) };
+}
+
+/** The fewest sweeps that give a Doppler spectrum. */
+export const FEWEST_DOPPLER_SWEEPS = 4;
+
+/**
+ * A window's spectra, or nothing if it has too few sweeps left. With `balance`, which only the "power" measure
+ * takes, the images of an I/Q imbalance are removed.
+ */
+export function integrate(window: SweepWindow, measure: Measure, balance = false): Spectra | undefined {
+  const { radar, timeS, durationS, taper } = window;
+  const looks = radar.waveform.segments.map((_, s) => window.sweeps.filter((sweep) => sweep.segment === s).length);
+  if (Math.min(...looks) < (measure === "doppler" ? FEWEST_DOPPLER_SWEEPS : 1)) return undefined;
+  const facts = { stage: "spectra", radar, timeS, durationS, measure, taper, looks } as const;
+  if (measure === "doppler") return { ...facts, ...acrossSweeps(window) };
+  const segments = sums(window, measure);
+  if (balance && measure === "power" && radar.signal === "iq") removeImages(segments);
+  return { ...facts, values: segments.map(({ power }, s) => centred(power, looks[s])) };
+}
+
+/** The strength of a window's images: see imbalance.ts. */
+export function imbalanceOf(window: SweepWindow): Complex {
+  return removeImages(sums({ ...window, taper: 1 }, "power"));
+}

@@ -1,0 +1,54 @@
+import { maxRangeKm, steepestHzPerKm } from "../radar/beat.ts";
+import { checkSpan, InputError, type Span } from "../radar/checks.ts";
+import { E_REGION } from "../radar/cooper.ts";
+import { binHz, type Radar } from "../radar/radar.ts";
+import { bandHz } from "../radar/waveform.ts";
+
+/** Where to look for echoes. */
+export interface SearchOptions {
+  /** Default: out to Nyquist, from 250 km for a radar that reaches the E region, and otherwise from three bins. */
+  rangeKm?: Span;
+  /** Default: 500 Hz either way at 49.5 MHz, in proportion to the carrier, and at most a quarter of Nyquist. */
+  dopplerHz?: Span;
+}
+
+/** Where a radar looks. The range of plain CW is the whole line. */
+export type Search = Required<SearchOptions>;
+
+/** Checks the fields that are given. */
+export function checkSearch(owner: string, { rangeKm, dopplerHz }: SearchOptions): void {
+  if (rangeKm !== undefined) checkSpan(`${owner}.rangeKm`, rangeKm, { unit: "km", min: 0 });
+  if (dopplerHz !== undefined) checkSpan(`${owner}.dopplerHz`, dopplerHz, { unit: "Hz" });
+}
+
+/** Whether the defaults of the 2004 radar make sense for this one. */
+export function reachesERegion(radar: Radar): boolean {
+  return maxRangeKm(radar) >= E_REGION.typicalKm && bandHz(radar.waveform)[1] < 1e9;
+}
+
+/** The Doppler shift that echoes are expected to stay within. */
+export function usualDopplerHz(radar: Radar): number {
+  const [low, high] = bandHz(radar.waveform);
+  const ranging = steepestHzPerKm(radar.waveform) > 0;
+  return Math.min(E_REGION.dopplerHz * (low + high) / 2 / E_REGION.carrierHz, radar.sampleRateHz / (ranging ? 8 : 2));
+}
+
+/** Fills in the defaults, and cuts the search to what lies below Nyquist. */
+export function resolveSearch(radar: Radar, options: SearchOptions): Search {
+  const usual = usualDopplerHz(radar), nyquist = radar.sampleRateHz / 2, farthest = maxRangeKm(radar);
+  const cut = (name: string, [min, max]: Span, limit: number, unit: string): Span => {
+    if (min < limit && max > -limit) return [Math.max(min, -limit), Math.min(max, limit)];
+    throw new InputError(
+      `${name} is [${min}, ${max}], but this radar reaches Nyquist at ${Number(limit.toPrecision(4))} ${unit}`,
+    );
+  };
+  const dopplerHz = cut("dopplerHz", options.dopplerHz ?? [-usual, usual], nyquist, "Hz");
+  if (farthest === Infinity) return { rangeKm: [0, Infinity], dopplerHz };
+  const nearest = reachesERegion(radar) ? E_REGION.nearestKm : 3 * binHz(radar) / steepestHzPerKm(radar.waveform);
+  return { rangeKm: cut("rangeKm", options.rangeKm ?? [nearest, farthest], farthest, "km"), dopplerHz };
+}
+
+/** Whether a point lies in the search. */
+export function inSearch({ rangeKm, dopplerHz }: Search, range: number, doppler: number): boolean {
+  return range >= rangeKm[0] && range <= rangeKm[1] && doppler >= dopplerHz[0] && doppler <= dopplerHz[1];
+}
