@@ -21,18 +21,25 @@ import { widened } from "./timeline.ts";
 /** More cells than this are painted into an image, whose size does not grow with their number. */
 const MOST_RECTANGLES = 1500;
 
-/** The least size of a meteor or other brief echo, in CSS pixels. */
-const LEAST_RARE_CELL = 3;
+/** In CSS pixels: the least height of any cell, and the least width of a meteor or other brief echo. */
+const LEAST_VISIBLE = 3;
 
 /** Ambiguous rows get one marker in each square of this many pixels, or the markers would hide them. */
 const MARKER_SPACING = 12;
 
-/** An echo, and its edges in the frame's units. */
-export interface Cell {
-  readonly echo: Echo;
-  readonly x: Span;
-  readonly y: Span;
+/** Where echoes go in a panel. */
+export interface Placement {
+  readonly frame: Frame;
+  /** The position channels, for the fields `start` and `low`. */
+  readonly channels: Part;
+  /** No cell is shorter than this. */
+  readonly leastS: number;
+  /** An echo's lower and upper edge, in the frame's units. */
+  edgesOf(echo: Echo): Span;
 }
+
+/** An echo's edges as drawn. They are worked out when needed, since a night has tens of thousands of echoes. */
+type CellOf = (echo: Echo) => { readonly x: Span; readonly y: Span };
 
 /** One colour scale, as a channel for rectangles and as a palette for an image. */
 interface Coloring {
@@ -62,71 +69,74 @@ function coloring(color: PlotColor, echoes: readonly Echo[]): Coloring {
 }
 
 /** Lasting echoes, then tracks of one or two rows, then meteors: the order in which they are drawn. */
-function byRarity(cells: readonly Cell[]): Cell[][] {
+function byRarity(echoes: readonly Echo[]): Echo[][] {
   const rows = new Map<number | undefined, number>();
-  for (const { echo } of cells) rows.set(echo.track, (rows.get(echo.track) ?? 0) + 1);
-  const groups: Cell[][] = [[], [], []];
-  for (const cell of cells) {
-    const { type, track } = cell.echo;
-    groups[type === "meteor" ? 2 : track !== undefined && rows.get(track)! <= 2 ? 1 : 0].push(cell);
+  for (const { track } of echoes) rows.set(track, (rows.get(track) ?? 0) + 1);
+  const groups: Echo[][] = [[], [], []];
+  for (const echo of echoes) {
+    const brief = echo.track !== undefined && rows.get(echo.track)! <= 2;
+    groups[echo.type === "meteor" ? 2 : brief ? 1 : 0].push(echo);
   }
   return groups;
 }
 
-function rectangles(cells: readonly Cell[], colors: Coloring, channels: Part): Part {
-  const values = cells.map(({ echo, x, y }) => (
-    { start: x[0], end: x[1], low: short(y[0], 8), high: short(y[1], 8), value: colors.value(echo) }
-  ));
+function rectangles(echoes: readonly Echo[], cellOf: CellOf, colors: Coloring, { channels }: Placement): Part {
+  const values = echoes.map((echo) => {
+    const { x, y } = cellOf(echo);
+    return { start: x[0], end: x[1], low: short(y[0], 8), high: short(y[1], 8), value: colors.value(echo) };
+  });
   const encoding = { ...channels, x2: { field: "end" }, y2: { field: "high" }, color: colors.channel };
   return layer(values, { type: "rect" }, encoding);
 }
 
-function image(cells: readonly Cell[], colors: Coloring, frame: Frame): Part {
-  const width = frame.width * DENSITY, height = frame.height * DENSITY;
+function image(echoes: readonly Echo[], cellOf: CellOf, colors: Coloring, { frame }: Placement): Part {
+  const width = frame.width * DENSITY, height = frame.height * DENSITY, downward: Span = [frame.y[1], frame.y[0]];
   const levels = new Uint8Array(width * height);
-  for (const cell of cells) {
+  for (const echo of echoes) {
+    const cell = cellOf(echo);
     const [left, right] = pixelSpan(cell.x, frame.x, width, 1);
-    const [top, bottom] = pixelSpan(cell.y, [frame.y[1], frame.y[0]], height, 1);
-    const level = 1 + colors.index(cell.echo);
+    const [top, bottom] = pixelSpan(cell.y, downward, height, 1);
+    const level = 1 + colors.index(echo);
     for (let y = top; y < bottom; y++) levels.fill(level, y * width + left, y * width + right);
   }
   return imageLayer(pngUrl(pack({ width, height, levels }), colors.palette), frame);
 }
 
-function ambiguityMarkers(cells: readonly Cell[], frame: Frame, channels: Part): Part[] {
+function ambiguityMarkers(echoes: readonly Echo[], { frame, channels, edgesOf }: Placement): Part[] {
   const tile = (value: number, [low, high]: Span, pixels: number) =>
     Math.floor((value - low) / (high - low) * pixels / MARKER_SPACING);
   const markers = new Map<string, object>();
-  for (const { echo, x, y } of cells) {
+  for (const echo of echoes) {
     if (!echo.ambiguous) continue;
-    const start = (x[0] + x[1]) / 2, low = short((y[0] + y[1]) / 2);
+    const [bottom, top] = edgesOf(echo);
+    const start = echo.timeS + echo.durationS / 2, low = short((bottom + top) / 2);
     markers.set(`${tile(start, frame.x, frame.width)} ${tile(low, frame.y, frame.height)}`, { start, low });
   }
-  const mark = { type: "point", shape: "diamond", size: 90, fill: null, stroke: "#000", strokeWidth: 0.7, opacity: 1 };
-  return markers.size > 0 ? [layer([...markers.values()], mark, channels)] : [];
+  // Black over white shows on every colour.
+  const diamonds = (stroke: string, strokeWidth: number) =>
+    layer(
+      [...markers.values()],
+      { type: "point", shape: "diamond", size: 110, stroke, strokeWidth, opacity: 1 },
+      channels,
+    );
+  return markers.size > 0 ? [diamonds("#fff", 1.8), diamonds("#000", 0.7)] : [];
 }
 
-/**
- * The layers that draw the cells. Where cells overlap the strongest shows, except that brief echoes lie on top.
- * `channels` places the fields `start` and `low`; no cell is narrower than `leastS`.
- */
-export function cellLayers(
-  cells: readonly Cell[],
-  color: PlotColor,
-  frame: Frame,
-  channels: Part,
-  leastS: number,
-): Part[] {
-  const colors = coloring(color, cells.map((cell) => cell.echo));
+/** The layers that draw the echoes. Where they overlap the strongest shows, except that brief ones lie on top. */
+export function cellLayers(echoes: readonly Echo[], color: PlotColor, placement: Placement): Part[] {
+  const { frame, edgesOf } = placement;
+  const colors = coloring(color, echoes);
   const pixelX = (frame.x[1] - frame.x[0]) / frame.width, pixelY = (frame.y[1] - frame.y[0]) / frame.height;
-  const layers = byRarity(cells).flatMap((group, rarity) => {
+  const layers = byRarity(echoes).flatMap((group, rarity) => {
     if (group.length === 0) return [];
-    const least = rarity > 0 ? LEAST_RARE_CELL : LEAST_CELL;
-    const drawn = group.sort((a, b) => a.echo.snrDb - b.echo.snrDb).map(({ echo, x, y }) => (
-      { echo, x: widened(x, Math.max(leastS, least * pixelX), frame.x), y: widened(y, least * pixelY, frame.y) }
-    ));
-    const marks = drawn.length > MOST_RECTANGLES ? image(drawn, colors, frame) : rectangles(drawn, colors, channels);
-    return [marks, ...ambiguityMarkers(drawn, frame, channels)];
+    const leastS = Math.max(placement.leastS, (rarity > 0 ? LEAST_VISIBLE : LEAST_CELL) * pixelX);
+    const cellOf: CellOf = (echo) => ({
+      x: widened([echo.timeS, echo.timeS + echo.durationS], leastS, frame.x),
+      y: widened(edgesOf(echo), LEAST_VISIBLE * pixelY, frame.y),
+    });
+    group.sort((a, b) => a.snrDb - b.snrDb);
+    const draw = group.length > MOST_RECTANGLES ? image : rectangles;
+    return [draw(group, cellOf, colors, placement), ...ambiguityMarkers(group, placement)];
   });
-  return cells.length > 0 ? [...layers, legendLayer(colors.channel)] : [];
+  return echoes.length > 0 ? [...layers, legendLayer(colors.channel)] : [];
 }

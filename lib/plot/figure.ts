@@ -39,10 +39,11 @@ const CONFIG = {
 /** A whole spec: `body` under a title, in the common style. */
 export function figure(title: string, subtitle: readonly string[], body: Part): PlotSpec {
   const lines = subtitle.filter(Boolean);
+  const heading = { text: title, anchor: "start", frame: "group", fontSize: 14, offset: 10 };
   return {
     $schema: "https://vega.github.io/schema/vega-lite/v6.json",
     description: title,
-    title: { text: title, subtitle: lines, anchor: "start", frame: "group", fontSize: 14, offset: 10 },
+    title: lines.length > 0 ? { ...heading, subtitle: lines } : heading,
     ...body,
     config: structuredClone(CONFIG),
   };
@@ -57,6 +58,12 @@ export function position(field: string, title: string | null, domain: Span, axis
 /** One mark for each row. */
 export function layer(values: readonly object[], mark: Part, encoding: Part): Part {
   return { data: { values }, mark: { aria: false, ...mark }, encoding };
+}
+
+/** The outline of a panel whose marks would cover its own. */
+export function outline({ width, height }: Size): Part {
+  const corners = { x: 0.5, y: 0.5, x2: width + 0.5, y2: height + 0.5 };
+  return layer([{}], { type: "rect", ...corners, filled: false, stroke: "#444" }, {});
 }
 
 /** Words in the middle of a panel that would otherwise be empty. */

@@ -48,8 +48,8 @@ export function fitSpec(run: RunView, view: WindowView): PlotSpec {
   const color = { field: "series", type: "nominal", scale: SERIES, legend: { title: null, orient: "bottom" } };
   const line = { type: "line", clip: true, strokeJoin: "round", strokeWidth: 0.8 };
   const concat = segments.map(({ band, levels, residuals }, s) => {
-    const unlabelled = position("x", null, band, { labels: false, tickCount: 6 });
-    const x = position("x", `Beat frequency (${unit.name})`, band, { tickCount: 6 });
+    const unlabelled = position("x", null, band, { labels: false, tickCount: 5 });
+    const x = position("x", `Beat frequency (${unit.name})`, band, { tickCount: 5 });
     const curves = [0, 2, 1].map((n) => ({
       ...layer(levels[n], { ...line, strokeWidth: n === 1 ? 1.4 : 0.8 }, { x: unlabelled, y: power, color }),
       transform: [{ calculate: `'${SERIES.domain[n]}'`, as: "series" }],

@@ -6,7 +6,18 @@ import type { RangeDopplerMap } from "../dsp/frames.ts";
 import type { RunView, WindowView } from "../dsp/views.ts";
 import { edges, frequencyUnit, hasClock, rangeUnit, scaled, timeLabel, windowLabel } from "./axes.ts";
 import { type Gradient, gradientChannel, legendLayer, OBSERVED, snrGradient } from "./colors.ts";
-import { extent, figure, type Frame, layer, type Part, type PlotSpec, position, short, type Size } from "./figure.ts";
+import {
+  extent,
+  figure,
+  type Frame,
+  layer,
+  outline,
+  type Part,
+  type PlotSpec,
+  position,
+  short,
+  type Size,
+} from "./figure.ts";
 import { pack, type PackedRaster, pngUrl } from "./png.ts";
 import { cellsOf, imageLayer, paintPower, powerPalette, type PowerRaster } from "./raster.ts";
 
@@ -83,6 +94,7 @@ export function mapLayers({ frame, image, echoes }: MapPanel, gradient: Gradient
   return [
     imageLayer(pngUrl(image, powerPalette(gradient)), frame),
     legendLayer(gradientChannel(gradient)),
+    outline(frame),
     markers("circle", false),
     markers("diamond", true),
   ];

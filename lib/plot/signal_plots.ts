@@ -23,13 +23,13 @@ export function iqSeriesSpec({ radar, firstSweep }: RunView): PlotSpec {
   if (!firstSweep) throw new InputError("the recording has no whole sweep");
   const axis = { first: radar.delayS, step: 1 / radar.sampleRateHz, count: firstSweep.iq.length / 2 };
   const span = edges(axis), ms = { name: "ms", scale: 1e3 };
-  const names = radar.signal === "real" ? ["Beat signal"] : ["I", "Q"];
+  const names = radar.signal === "real" ? ["Beat"] : ["I", "Q"];
   const curves = names.map((_, channel) => curve(axis, (i) => firstSweep.iq[2 * i + channel], span, ms, WIDTH));
   const most = 1.05 * Math.max(...(heights(curves) ?? [0]).map(Math.abs)) || 1;
-  const y = position("y", "Amplitude (full scale = 1)", [-most, most], { tickCount: 5 });
   const vconcat = names.map((name, i) => {
     const x = position("x", i === names.length - 1 ? "Time from the turn (ms)" : null, scaled(span, ms));
-    return panel(name, 170, curves[i], x, y, { color: LINE_COLORS[i] });
+    const y = position("y", `${name} (full scale = 1)`, [-most, most], { tickCount: 5 });
+    return { width: WIDTH, height: 190, ...layer(curves[i], { ...LINE, color: LINE_COLORS[i] }, { x, y }) };
   });
   const subtitle = `${segmentLabel(radar.waveform, firstSweep.segment)}, at ${timeLabel(firstSweep.timeS)}`;
   const title = radar.signal === "real" ? "Samples of the first sweep" : "I and Q of the first sweep";
@@ -48,7 +48,7 @@ export function spectrumSpec(view: WindowView): PlotSpec {
   const curves = values.map((segment) =>
     curve(frequencyAxis(radar), (i) => decibels(powerOf(spectra, segment[i])), band, unit, WIDTH)
   );
-  const y = position("y", "Power (dBFS)", decibelLimits(curves), { tickCount: 5, grid: true });
+  const y = position("y", "Power (dBFS)", decibelLimits(curves), { tickCount: 5 });
   const vconcat = curves.map((points, s) => {
     const x = position("x", s === curves.length - 1 ? `Beat frequency (${unit.name})` : null, scaled(band, unit));
     const title = `${segmentLabel(radar.waveform, s)}, ${looks[s] === 1 ? "1 sweep" : `mean of ${looks[s]} sweeps`}`;
@@ -71,8 +71,11 @@ function convolutionPanel({ rangeKm, values }: RangeConvolution, searched: Span 
   const span = searched ?? edges(rangeKm), unit = rangeUnit(span);
   const points = curve(rangeKm, (i) => values[i], span, unit, WIDTH);
   const x = position("x", `Range (${unit.name})`, scaled(span, unit));
-  const y = position("y", "Share of maximum", fromZero([points]), { tickCount: 4 });
-  return panel("Convolution of up and down", height, points, x, y, { color: LINE_COLORS[1], strokeWidth: 1 });
+  const y = position("y", "Share", fromZero([points]), { tickCount: 4 });
+  return panel("Convolution of up and down, as a share of its greatest possible value", height, points, x, y, {
+    color: LINE_COLORS[1],
+    strokeWidth: 1,
+  });
 }
 
 /** The SNR of each segment, and the convolution (Cooper 2006, figure 5.7). */
@@ -80,7 +83,7 @@ export function snrSpec(run: RunView, view: WindowView): PlotSpec {
   if (!view.snr || !view.convolution) throw new InputError("only the convolution method gives a convolution");
   const { radar, values } = view.snr;
   const bands = values.map((_, s) => searchedBand(run, radar, s));
-  const unit = frequencyUnit(wholeBand(radar)), height = values.length > 2 ? 100 : 130;
+  const unit = frequencyUnit(wholeBand(radar)), height = values.length > 2 ? 110 : 130;
   const curves = values.map((snr, s) => curve(frequencyAxis(radar), folded(radar, snr), bands[s], unit, WIDTH));
   const y = position("y", "Amplitude SNR", fromZero(curves), { tickCount: 4 });
   const panels = curves.map((points, s) => {
@@ -88,7 +91,7 @@ export function snrSpec(run: RunView, view: WindowView): PlotSpec {
     // In an up sweep the beat falls with range. Its axis runs backward, so that range grows rightward in every panel.
     const backward = radar.signal === "iq" && radar.waveform.segments[s].slopeHzPerS > 0;
     const title = s === curves.length - 1 ? `Beat frequency (${unit.name})` : null;
-    const x = position("x", title, backward ? [high, low] : [low, high]);
+    const x = position("x", title, backward ? [high, low] : [low, high], { tickCount: 10 });
     return panel(segmentLabel(radar.waveform, s), height, points, x, y, { strokeWidth: 1 });
   });
   const vconcat = [...panels, convolutionPanel(view.convolution, run.rangeKm, height)];

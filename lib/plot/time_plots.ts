@@ -8,8 +8,8 @@ import { waveformKind } from "../radar/waveform.ts";
 import type { RunView, Spectrogram } from "../dsp/views.ts";
 import { edges, frequencyUnit, rangeUnit, scaled, timePosition, type Unit } from "./axes.ts";
 import { gradientChannel, legendLayer, OBSERVED, snrGradient } from "./colors.ts";
-import { type Cell, cellLayers } from "./echo_cells.ts";
-import { extent, figure, layer, notice, type Part, type PlotSpec, position } from "./figure.ts";
+import { cellLayers } from "./echo_cells.ts";
+import { extent, figure, layer, notice, outline, type Part, type PlotSpec, position } from "./figure.ts";
 import { pack, pngUrl } from "./png.ts";
 import { cellsOf, imageLayer, paintPower, powerPalette } from "./raster.ts";
 import type { PlotColor } from "./requests.ts";
@@ -52,15 +52,16 @@ function echoPanel(run: RunView, color: PlotColor, up: Ordinate): { layers: Part
   const frame = { ...SIZE, x: time.span, y: scaled(span, up.unit) };
   const x = timePosition("start", frame.x, SIZE.width);
   const y = position("low", `${up.name} (${up.unit.name})`, frame.y);
-  const cells = echoes.map((echo): Cell => {
+  const edgesOf = (echo: Echo): Span => {
     const centre = up.centre(echo) * up.unit.scale, half = up.halfHeight(echo) * up.unit.scale;
-    return { echo, x: [echo.timeS, echo.timeS + echo.durationS], y: [centre - half, centre + half] };
-  });
+    return [centre - half, centre + half];
+  };
   const layers = [
     observedLayer(time, x),
     layer([], { type: "point" }, { x, y }),
-    ...cellLayers(cells, color, frame, { x, y }, time.pitchS),
-    ...cells.length === 0 ? [notice("No echoes", SIZE)] : [],
+    ...cellLayers(echoes, color, { frame, channels: { x, y }, leastS: time.pitchS, edgesOf }),
+    outline(SIZE),
+    ...echoes.length === 0 ? [notice("No echoes", SIZE)] : [],
   ];
   return { layers, key: key(time, echoes.some((echo) => echo.ambiguous)), span };
 }
@@ -105,6 +106,7 @@ function spectrogramSpec(run: RunView, { dopplerHz, columns }: Spectrogram): Plo
     layer(gaps.filter(({ start, end }) => end > start), { type: "rect", fill: "white" }, { x, x2: { field: "end" } }),
     layer([], { type: "point" }, { x, y }),
     legendLayer(gradientChannel(gradient)),
+    outline(SIZE),
   ];
   const subtitle = gaps.length > 0 ? ["White: no data"] : [];
   return figure("Doppler shift against time, by SNR", subtitle, withVelocityAxis(layers, run.radar, frame.y));
