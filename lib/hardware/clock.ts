@@ -1,0 +1,58 @@
+// The system's clocks. Everything that is timed runs on the monotonic one, which all threads and ALSA share.
+
+import { ERRNO, libc } from "./libc.ts";
+
+const CLOCK_REALTIME = 0, CLOCK_MONOTONIC = 1, TIMER_ABSTIME = 1, SCHED_FIFO = 1, TIME_ERROR = 5;
+
+const timespec = new BigInt64Array(2);
+const sleepCell = new Int32Array(new SharedArrayBuffer(4));
+
+function readS(clock: number): number {
+  libc().clock_gettime(clock, timespec);
+  return Number(timespec[0]) + Number(timespec[1]) * 1e-9;
+}
+
+/** Seconds on the clock that never steps. */
+export function monotonicS(): number {
+  return readS(CLOCK_MONOTONIC);
+}
+
+/** Unix time less monotonic time. It changes only when the wall clock is stepped or the computer sleeps. */
+export function wallOffsetS(): number {
+  let best = { spreadS: Infinity, offsetS: NaN };
+  // The thread may be preempted between readings, so the tightest of a few is taken.
+  for (let i = 0; i < 3; i++) {
+    const before = monotonicS(), wall = readS(CLOCK_REALTIME), after = monotonicS();
+    if (after - before < best.spreadS) best = { spreadS: after - before, offsetS: wall - (before + after) / 2 };
+  }
+  return best.offsetS;
+}
+
+/** Blocks this thread until a monotonic time. */
+export function sleepUntil(timeS: number): void {
+  timespec[0] = BigInt(Math.floor(timeS));
+  timespec[1] = BigInt(Math.floor(timeS % 1 * 1e9));
+  while (libc().clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, timespec, null) === ERRNO.EINTR);
+}
+
+/** Blocks this thread for about this long. */
+export function sleep(seconds: number): void {
+  Atomics.wait(sleepCell, 0, 0, seconds * 1e3);
+}
+
+/** Asks for SCHED_FIFO on this thread, and tells whether it was granted. */
+export function requestRealTime(): boolean {
+  // Below the kernel's interrupt threads, which run at 50.
+  return libc().sched_setscheduler(0, SCHED_FIFO, Int32Array.of(40)) === 0;
+}
+
+/** Whether the kernel holds the wall clock to be synchronised, as NTP or a GPS daemon makes it. */
+export function clockIsSynchronised(): boolean {
+  // A zeroed struct timex (208 bytes) sets nothing.
+  const state = libc().adjtimex(new Uint8Array(208));
+  return state >= 0 && state !== TIME_ERROR;
+}
+
+/** What to do about each of the two. */
+export const REAL_TIME_REMEDY = "Allow a real-time priority of 40: LimitRTPRIO in systemd, or rtprio in limits.conf";
+export const CLOCK_REMEDY = "Run an NTP client such as chrony, or `timedatectl set-ntp true`";

@@ -1,0 +1,89 @@
+import { DeviceError } from "./libc.ts";
+
+/** The fastest that the estimate moves later, in seconds a second. Crystals drift by a tenth of this at most. */
+const SLEW = 1e-3;
+
+/** A stamp further than this from the estimate is doubted. */
+const TOLERANCE_S = 0.003;
+
+/** Doubt that lasts for this much of the stream means that frames were lost without notice. */
+const DOUBT_S = 0.25;
+
+/** The rate is measured over spans of this length, and is wrong if it misses by `RATE_ERROR` in three together. */
+const SPAN_S = 1, RATE_ERROR = 0.02;
+
+/**
+ * When each frame of an unbroken stream was sampled, on the monotonic clock. A card's stamps can only be late, so
+ * the estimate follows an earlier stamp at once and a later one slowly: it rides on their lower edge.
+ */
+export class FrameClock {
+  /** The number of frames so far. */
+  frames = 0;
+  /** The last stamp less the estimate. */
+  errorS = 0;
+  #originS = NaN;
+  #doubtedFrames = 0;
+
+  constructor(readonly sampleRateHz: number) {}
+
+  /** Whether there is an estimate, and the last stamp agreed with it. */
+  get settled(): boolean {
+    return !Number.isNaN(this.#originS) && this.#doubtedFrames === 0;
+  }
+
+  /** Whether the stamps have disagreed for so long that the stream must have broken. */
+  get broken(): boolean {
+    return this.#doubtedFrames > DOUBT_S * this.sampleRateHz;
+  }
+
+  /** Counts a block, with the stamp of the frame that follows it if there is one. */
+  advance(frames: number, endS?: number): void {
+    this.frames += frames;
+    if (endS === undefined) return;
+    if (Number.isNaN(this.#originS)) this.#originS = endS - this.frames / this.sampleRateHz;
+    this.errorS = endS - this.timeS(this.frames);
+    const doubted = Math.abs(this.errorS) > TOLERANCE_S;
+    const slewS = SLEW * frames / this.sampleRateHz;
+    this.#originS += Math.min(slewS, doubted ? Math.max(-slewS, this.errorS) : this.errorS);
+    this.#doubtedFrames = doubted ? this.#doubtedFrames + frames : 0;
+  }
+
+  /** The time of a recent frame. */
+  timeS(frame: number): number {
+    return this.#originS + frame / this.sampleRateHz;
+  }
+
+  /** The fractional frame at a recent time. */
+  frameAt(timeS: number): number {
+    return (timeS - this.#originS) * this.sampleRateHz;
+  }
+}
+
+/** Checks a card's real rate, since a card may grant one rate and run at another. */
+export class RateMeter {
+  #fromS = NaN;
+  #frames = 0;
+  #misses = 0;
+
+  constructor(readonly sampleRateHz: number) {}
+
+  /** Starts a new span, after a gap. */
+  restart(): void {
+    this.#fromS = NaN;
+  }
+
+  /** Counts a block, and returns an error once the rate has proved wrong. */
+  advance(frames: number, endS?: number): DeviceError | undefined {
+    this.#frames += frames;
+    if (endS === undefined || Math.max(endS - this.#fromS, this.#frames / this.sampleRateHz) < SPAN_S) return;
+    const hz = this.#frames / (endS - this.#fromS);
+    [this.#fromS, this.#frames] = [endS, 0];
+    if (Number.isNaN(hz)) return;
+    this.#misses = Math.abs(hz / this.sampleRateHz - 1) > RATE_ERROR ? this.#misses + 1 : 0;
+    if (this.#misses !== 3) return;
+    return new DeviceError(
+      `The sound card granted ${this.sampleRateHz} Hz but delivers ${Number(hz.toPrecision(3))} frames a second`,
+      "Stop any playback on it, and check its clock source and rate lock in alsamixer",
+    );
+  }
+}
