@@ -3,7 +3,6 @@
 import { VERSION } from "../radar/version.ts";
 import type { RunView } from "../dsp/views.ts";
 import { escapeHtml, grouped, paragraph } from "./html.ts";
-import { sliderHtml } from "./slider.ts";
 import { eventsHtml, hoursHtml } from "./tables.ts";
 
 /** A plot for the report. */
@@ -61,15 +60,20 @@ function plotHtml({ name, title, svg }: ReportPlot): string {
   return `<figure><img src="${url}" alt="${escapeHtml(title)}"><figcaption>${caption}</figcaption></figure>`;
 }
 
-/** The whole report. `warnings` are shown before the run's own. */
-export async function reportHtml(
-  run: RunView,
-  plots: readonly ReportPlot[],
-  warnings: readonly string[],
-): Promise<string> {
+/** What a report holds beside the run's own facts and tables. */
+export interface ReportParts {
+  /** As HTML. */
+  readonly slider: string;
+  readonly plots: readonly ReportPlot[];
+  /** Shown before the run's own. */
+  readonly warnings: readonly string[];
+}
+
+/** The whole report. */
+export function reportHtml(run: RunView, { slider, plots, warnings }: ReportParts): string {
   const sections = [
     ["warnings", "Warnings", warningsHtml([...warnings, ...run.warnings])],
-    ["maps", "Maps over time", await sliderHtml(run)],
+    ["maps", "Maps over time", slider],
     ["plots", "Plots", plots.map(plotHtml).join("\n")],
     ["events", "Events", eventsHtml(run)],
     ["hours", "Echoes by type and hour", hoursHtml(run)],

@@ -72,8 +72,10 @@ export async function sliderHtml(run: RunView): Promise<string> {
   const windows: { label: string; panels: MapPanel[] }[] = [];
   let start = 0;
   for (const [i, detail] of run.details.entries()) {
+    // The collector finishes its work between tasks: without this turn, dead views pile up.
+    await new Promise((resolve) => setTimeout(resolve));
     const view = detail.view();
-    if (view.maps.length === 0) continue;
+    if (view.maps.length === 0 || view.maps.some((map) => map.snr.length === 0)) continue;
     if (i <= run.highlight) start = windows.length;
     const found = `${view.echoes.length} ${view.echoes.length === 1 ? "echo" : "echoes"}`;
     windows.push({

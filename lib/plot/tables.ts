@@ -3,8 +3,7 @@
 import { ECHO_TYPES, type EchoType } from "../radar/echo.ts";
 import { isoTime } from "../radar/time.ts";
 import type { EchoEvent, HourCount, RunView } from "../dsp/views.ts";
-import { hasClock, rangeUnit, timeLabel } from "./axes.ts";
-import { short } from "./figure.ts";
+import { hasClock, rangeUnit } from "./axes.ts";
 import { grouped, paragraph, table } from "./html.ts";
 
 const MOST_EVENTS = 1000;
@@ -26,8 +25,8 @@ export function eventsHtml({ events, rangeKm }: RunView): string {
   const rows = shown.map((event) => [
     String(event.track),
     event.type,
-    timeLabel(event.startS).replace(/ \w+$/, ""),
-    String(short(event.endS - event.startS, 4)),
+    hasClock(event.startS) ? isoTime(event.startS).slice(0, -1).replace("T", " ") : event.startS.toFixed(3),
+    (event.endS - event.startS).toFixed(3),
     String(event.rows),
     fixed(event.rangeKm * unit.scale, 1),
     fixed(event.velocityMS, velocityDigits),

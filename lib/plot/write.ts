@@ -5,6 +5,7 @@ import type { RunView, WindowView } from "../dsp/views.ts";
 import { EXTENSIONS, renderSvg, saveRendered, writeOutput } from "./render.ts";
 import { reportHtml, type ReportPlot } from "./report.ts";
 import { checkPlots, type PlotRequest } from "./requests.ts";
+import { sliderHtml } from "./slider.ts";
 import { type PlotSpec, plotSpec } from "./spec.ts";
 
 /** The distinct requests by file name: "range_time", "range_time_velocity", "range_doppler_series_2". */
@@ -31,6 +32,24 @@ function keepingHighlight(run: RunView): RunView {
   return { ...run, details };
 }
 
+/** The spec of each plot by name, or undefined and a warning if the run cannot give it; and the report's slider. */
+async function prepare(
+  run: RunView,
+  requests: readonly PlotRequest[],
+): Promise<{ specs: Map<string, PlotSpec | undefined>; slider: string; warnings: string[] }> {
+  const specs = new Map<string, PlotSpec | undefined>(), warnings: string[] = [];
+  for (const [name, request] of byName(requests)) {
+    try {
+      specs.set(name, plotSpec(request, run));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      specs.set(name, undefined);
+      warnings.push(`${error.message} (skipped plots/${name})`);
+    }
+  }
+  return { specs, slider: await sliderHtml(run), warnings };
+}
+
 /** A skipped plot must not leave an earlier run's files to be taken for its own. */
 async function removeStale(pathWithoutExtension: string): Promise<void> {
   // A folder that cannot be changed is reported by the next write.
@@ -46,17 +65,13 @@ export async function writePlots(
   requests: readonly PlotRequest[],
   outDir: string,
 ): Promise<{ files: string[]; warnings: string[] }> {
-  const source = keepingHighlight(run);
-  const files: string[] = [], warnings: string[] = [], plots: ReportPlot[] = [];
   const folder = outDir === "" ? "." : outDir.replace(/\/+$/, "");
-  for (const [name, request] of byName(checkPlots(requests))) {
+  // All that needs the views comes first, so that they are gone before the renderers take their memory.
+  const { specs, slider, warnings } = await prepare(keepingHighlight(run), checkPlots(requests));
+  const files: string[] = [], plots: ReportPlot[] = [];
+  for (const [name, spec] of specs) {
     const path = `${folder}/plots/${name}`;
-    let spec: PlotSpec;
-    try {
-      spec = plotSpec(request, source);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      warnings.push(`${error.message} (skipped plots/${name})`);
+    if (!spec) {
       await removeStale(path);
       continue;
     }
@@ -65,6 +80,6 @@ export async function writePlots(
     plots.push({ name, title: String(spec.description), svg });
   }
   const report = `${folder}/report.html`;
-  await writeOutput(report, await reportHtml(source, plots, warnings));
+  await writeOutput(report, reportHtml(run, { slider, plots, warnings }));
   return { files: [...files, report], warnings };
 }

@@ -3,6 +3,7 @@ import type { RunView } from "../../lib/dsp/views.ts";
 import { fitResiduals, plotSpec, rangeDoppler, rangeTime, renderSvg, savePlot } from "../../lib/plot/index.ts";
 import { reportHtml } from "../../lib/plot/report.ts";
 import { defaultPlots } from "../../lib/plot/requests.ts";
+import { sliderHtml } from "../../lib/plot/slider.ts";
 import { writePlots } from "../../lib/plot/write.ts";
 import { assertColor, decodePng, type Picture, YELLOW } from "./pictures.ts";
 import { auroralRun, cwRun, echoAt, mapOf, nightRun, random, runOf, START_S, windowsFrom } from "./runs.ts";
@@ -16,6 +17,10 @@ function inFolder(name: string, test: (folder: string) => Promise<void>): void {
       await Deno.remove(folder, { recursive: true });
     }
   });
+}
+
+async function reportOf(run: RunView): Promise<string> {
+  return reportHtml(run, { slider: await sliderHtml(run), plots: [], warnings: [] });
 }
 
 function framesOf(html: string): { label: string; layout: number; maps: { url: string; markers: number[][] }[] }[] {
@@ -44,7 +49,7 @@ inFolder("each plot is saved in three forms, and the report is offline and escap
   assert.equal(html.match(/<img src="data:image\/svg/g)?.length, 3);
   assert.doesNotMatch(html, /https?:|@import|<link|(src|href)="(?!data:|#)|url\((?!#)/);
   assert.ok(!html.includes("<b ") && html.includes("R&#38;D"));
-  assert.match(html, /<td>3<\/td><td>meteor<\/td><td>2004-07-23 02:47:30.8<\/td>.*<td>400.0<\/td>/);
+  assert.match(html, /<td>3<\/td><td>meteor<\/td><td>2004-07-23 02:47:30.800<\/td>.*<td>400.0<\/td>/);
   assert.match(html, /<td>2004-07-23 02:00<\/td><td>1 \(1\)<\/td><td>13 \(1\)<\/td>.*<td>27 \(3\)<\/td>/);
 
   assert.match(html, /type="range" min="0" max="14" value="7"/);
@@ -80,7 +85,7 @@ Deno.test("a run without echoes gives every plot", async () => {
     assert.doesNotMatch(svg, /NaN|undefined|Infinity/, request.kind);
     if (/Time|width/.test(request.kind)) assert.match(svg, />No echoes</);
   }
-  assert.match(await reportHtml(run, [], []), /No echoes were found/);
+  assert.match(await reportOf(run), /No echoes were found/);
 });
 
 inFolder("a path that cannot be written is named in one line", async (folder) => {
@@ -92,7 +97,7 @@ inFolder("a path that cannot be written is named in one line", async (folder) =>
 Deno.test("windows of different radars get their own axes in the slider", async () => {
   const run = auroralRun(), view = run.details[7].view();
   const other = { ...run.details[7], view: () => ({ ...view, maps: view.maps.slice(2) }) };
-  const html = await reportHtml({ ...run, details: [run.details[1], other, run.details[2]], highlight: 1 }, [], []);
+  const html = await reportOf({ ...run, details: [run.details[1], other, run.details[2]], highlight: 1 });
   assert.deepEqual(framesOf(html).map(({ layout, maps }) => [layout, maps.length]), [[0, 3], [1, 1], [0, 3]]);
 });
 
@@ -103,7 +108,7 @@ Deno.test("a night of dense maps stays small, keeps a one-cell peak, and says th
   map.snr.forEach((value, i) => map.snr[i] = value || 10 ** (4 * next()));
   const details = night.details.map((detail) => ({ ...detail, view: () => ({ ...view, maps: [map, map, map] }) }));
   const lone = { ...night.events[9], track: 99_999, type: "IV", peakSnrDb: 1 } as const;
-  const html = await reportHtml({ ...night, details, events: [...night.events, lone] }, [], []);
+  const html = await reportOf({ ...night, details, events: [...night.events, lone] });
   assert.ok(html.length < 10e6, `${html.length} bytes`);
   const picture = pictureOf(framesOf(html)[60].maps[0].url);
   assertColor(picture.at(0.25 * picture.width, (992 - 401) / 742 * picture.height), YELLOW);
