@@ -5,7 +5,18 @@ import { InputError, VERSION } from "../mod.ts";
 import { UsageError } from "./support.ts";
 
 /** Each module's default export adds its flags and its action to the subcommand of its name. */
-const COMMANDS = ["demo", "analyse", "inspect", "simulate", "design", "record", "doctor", "cache"];
+const COMMANDS = [
+  "demo",
+  "analyse",
+  "inspect",
+  "simulate",
+  "design",
+  "convert",
+  "record",
+  "doctor",
+  "monitor",
+  "cache",
+];
 
 const program = new Command("fmcw")
   .description("Design, simulate, record and analyse FMCW radar experiments")

@@ -1,6 +1,7 @@
-// What the commands share: parsing values, loading a workflow, and reporting.
+// What the commands share: parsing values, and reporting.
 
 import { InvalidArgumentError } from "commander";
+import { InputError } from "../mod.ts";
 
 /** A flag or a combination of flags that cannot work. It gives exit status 2. */
 export class UsageError extends Error {}
@@ -27,4 +28,21 @@ export function warn(message: string): void {
 export function printTable(rows: readonly (readonly [string, string])[]): void {
   const width = Math.max(...rows.map(([name]) => name.length));
   for (const [name, value] of rows) console.log(`${name.padEnd(width)}  ${value}`.trimEnd());
+}
+
+/** Runs a check on the values of flags. What it refuses is bad usage. */
+export function checkUsage<T>(check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof InputError ? new UsageError(error.message) : error;
+  }
+}
+
+/** Prints a value as JSON, with field names in snake_case. */
+export function printJson(value: unknown): void {
+  const renamed = (key: string) => key.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
+  const snakeCase = (_key: string, field: unknown) =>
+    field?.constructor === Object ? Object.fromEntries(Object.entries(field).map(([k, v]) => [renamed(k), v])) : field;
+  console.log(JSON.stringify(value, snakeCase, 2));
 }

@@ -35,13 +35,8 @@ export function linked(echoes: readonly Echo[], rules: Required<TrackRules>): Ec
   const out = echoes.map((echo) => ({ ...echo }));
   let open: Echo[] = [];
   let count = 0;
-  for (let first = 0, end = 0; first < out.length; first = end) {
-    const { timeS } = out[first];
-    while (out[end]?.timeS === timeS) end++;
-    const here = out.slice(first, end);
-    open = open.filter((last) =>
-      timeS > last.timeS && timeS - last.timeS < (rules.maxMissedWindows + 1.5) * last.durationS
-    );
+  for (const [timeS, here] of Map.groupBy(out.toSorted((a, b) => a.timeS - b.timeS), (echo) => echo.timeS)) {
+    open = open.filter((last) => timeS - last.timeS < (rules.maxMissedWindows + 1.5) * last.durationS);
     const pairs = open.flatMap((last) => here.map((next) => ({ last, next, apart: separation(last, next, rules) })));
     const taken = new Set<Echo>();
     for (const { last, next } of pairs.filter(({ apart }) => apart <= 1).sort((a, b) => a.apart - b.apart)) {
@@ -57,7 +52,8 @@ export function linked(echoes: readonly Echo[], rules: Required<TrackRules>): Ec
 
 /** One event for each track, of the type that most of its rows have. Rows without a track make none. */
 export function eventsOf(echoes: readonly Echo[]): EchoEvent[] {
-  const tracks = Map.groupBy(echoes.filter((echo) => echo.track !== undefined), (echo) => echo.track!);
+  const tracked = echoes.filter((echo) => echo.track !== undefined).sort((a, b) => a.timeS - b.timeS);
+  const tracks = Map.groupBy(tracked, (echo) => echo.track!);
   return [...tracks].map(([track, rows]) => {
     const votes = Map.groupBy(rows, (echo) => echo.type ?? "unknown");
     const [type] = [...votes].reduce((most, vote) => vote[1].length > most[1].length ? vote : most);

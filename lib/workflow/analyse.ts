@@ -1,0 +1,228 @@
+import type { WindowTime } from "../dsp/frames.ts";
+import { orientation } from "../dsp/orientation.ts";
+import { resolveSearch } from "../dsp/search.ts";
+import { eventsOf, hourCounts } from "../dsp/tracks.ts";
+import type { RunView } from "../dsp/views.ts";
+import { counted } from "../format/files.ts";
+import { checkLayout, type FileSetup, type Layout } from "../format/wav_sweeps.ts";
+import type { PlotRequest } from "../plot/requests.ts";
+import { checkOptions, InputError } from "../radar/checks.ts";
+import type { Recording } from "../radar/radar.ts";
+import { parseUtc } from "../radar/time.ts";
+import { waveformKind } from "../radar/waveform.ts";
+import { simulate } from "../sim/simulate.ts";
+import { type CacheOptions, checkCacheOptions } from "./cache/options.ts";
+import { type Campaign, campaignSpectra, type InputReport } from "./campaign.ts";
+import { cautions, orientationCaution } from "./cautions.ts";
+import { Finder } from "./finder.ts";
+import { Gallery } from "./gallery.ts";
+import { expand, inOrder, type Input, probeFile, probeRecording, within } from "./inputs.ts";
+import { checkOverrides, makePlan, type Overrides, type Plan, resolvedSteps } from "./plan.ts";
+import { Pool } from "./pool.ts";
+import { runFacts } from "./results/facts.ts";
+import type { Method, StepRecipe } from "./steps/step.ts";
+import { checkWorkflow, type Workflow, workflowRadar, workflowScene } from "./workflow.ts";
+
+/** How to run an analysis. What is given here overrides the workflow. */
+export interface AnalyseOptions extends Overrides {
+  /** Not needed for a recording that states its own waveform. */
+  workflow?: Workflow;
+  /** Fields that take the place of those in the workflow's layout. */
+  layout?: Layout;
+  /** Keeps the windows that begin at or after `from`, and before `to`. UTC, in ISO 8601. */
+  from?: string;
+  to?: string;
+  /** Default: on, in the user's cache folder. */
+  cache?: boolean | CacheOptions;
+  /** Default: one for each core, at most 4, and none for small inputs. The results do not depend on it. */
+  workers?: number;
+  /** Default: `console.warn`. The warnings are also in the result. */
+  onWarning?: (message: string) => void;
+  /** Called with the share that is done, from 0 to 1. */
+  onProgress?: (share: number) => void;
+}
+
+/** The result of a run: its echoes, what went into them, and what its plots need. */
+export interface Analysis extends RunView {
+  /** "custom" if a function of the workflow's own found the echoes. */
+  readonly method: Method | "custom";
+  readonly inputs: readonly InputReport[];
+  /** With every default filled in, for the first recording's radar. */
+  readonly parameters: {
+    readonly integrationS: number;
+    readonly from?: string;
+    readonly to?: string;
+    readonly steps: readonly StepRecipe[];
+  };
+  /** The sweeps that made no whole window: before a break, and at the end. */
+  readonly unusedSweeps: number;
+  readonly plots: readonly PlotRequest[];
+}
+
+/** What can be analysed: files and folders, or sweeps from anywhere. */
+export type Source = string | readonly string[] | Recording;
+
+/** Below this, starting workers takes longer than they save. */
+const WORTH_WORKERS_BYTES = 8e6;
+const MOST_DEFAULT_WORKERS = 4;
+
+/** Throws an error that names the wrong option, if there is one. It reads no file. */
+export function checkAnalyseOptions(options: AnalyseOptions): void {
+  checkOptions("options", options, { workers: { unit: "workers", min: 0, max: 64, integer: true } }, [
+    ...["workflow", "method", "integrationS", "rangeKm", "dopplerHz", "snrThreshold", "swapIq"],
+    ...["layout", "from", "to", "cache", "onWarning", "onProgress"],
+  ]);
+  checkOverrides(options);
+  if (options.layout !== undefined) checkLayout(options.layout);
+  if (typeof options.cache === "object") checkCacheOptions(options.cache);
+  const [fromS, toS] = timeLimits(options);
+  if (fromS >= toS) throw new InputError(`from (${options.from}) must be before to (${options.to})`);
+}
+
+function timeLimits({ from, to }: AnalyseOptions): [number, number] {
+  return [from === undefined ? -Infinity : parseUtc("from", from), to === undefined ? Infinity : parseUtc("to", to)];
+}
+
+function ownSource(workflow: Workflow | undefined): Source {
+  const scene = workflow && workflowScene(workflow);
+  if (scene) return simulate(workflowRadar(workflow), scene);
+  if (workflow?.source && (workflow.source as string[]).length) return workflow.source as string[];
+  throw new InputError("There is nothing to analyse: name a recording, or give the workflow a source");
+}
+
+/** Runs `act`. If that fails for the input's own reasons, the input is reported and left out. */
+async function attempt<T>(path: string, failed: InputReport[], act: () => T | Promise<T>): Promise<T[]> {
+  try {
+    return [await act()];
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    failed.push({ path, sweeps: 0, windows: 0, fromCache: false, error: error.message });
+    return [];
+  }
+}
+
+async function probeAll(source: Source, setup: FileSetup, failed: InputReport[]): Promise<Input[]> {
+  if (typeof source === "object" && "radar" in source) return [await probeRecording(source)];
+  const inputs: Input[] = [];
+  const seen = new Set<string>();
+  for (const given of [source].flat()) {
+    for (const path of (await attempt(given, failed, () => expand(given))).flat()) {
+      for (const input of await attempt(path, failed, () => probeFile(path, setup))) {
+        const real = Deno.realPathSync(path);
+        if (!seen.has(real)) inputs.push(input);
+        seen.add(real);
+      }
+    }
+  }
+  return inputs;
+}
+
+function nothingRead(failed: readonly InputReport[]): InputError {
+  const others = failed.length > 1 ? ` (nor any of ${counted(failed.length - 1, "other input")})` : "";
+  return new InputError(failed[0].error + others);
+}
+
+/** The inputs that the plan's steps can work with. */
+async function suited(inputs: readonly Input[], plan: Plan, failed: InputReport[]): Promise<Input[]> {
+  const kept = await Promise.all(inputs.map((input) =>
+    attempt(input.name, failed, () => {
+      try {
+        return resolvedSteps(plan, input.radar), input;
+      } catch (error) {
+        throw error instanceof InputError ? new InputError(`Cannot analyse ${input.name}: ${error.message}`) : error;
+      }
+    })
+  ));
+  return kept.flat();
+}
+
+/**
+ * Finds the echoes in files, folders or a recording; with no source, in the workflow's own. Files are ordered by
+ * their time stamps and joined. One that cannot be read is a warning, and only if none can is it an error.
+ */
+export async function analyse(source: Source | undefined, options: AnalyseOptions = {}): Promise<Analysis> {
+  checkAnalyseOptions(options);
+  const workflow = options.workflow && checkWorkflow(options.workflow);
+  const warnings = new Set<string>();
+  function warn(message: string): void {
+    if (!warnings.has(message)) (options.onWarning ?? console.warn)(message);
+    warnings.add(message);
+  }
+  const failed: InputReport[] = [];
+  const named = Array.isArray(source) && !source.length ? undefined : source;
+  const setup = { ...workflow, layout: { ...workflow?.layout, ...options.layout } };
+  const probed = inOrder(await probeAll(named ?? ownSource(workflow), setup, failed), warn);
+  if (!probed.length) throw nothingRead(failed);
+  const [fromS, toS] = timeLimits(options);
+  const plan = makePlan(workflow ?? {}, options, probed[0].radar, warn);
+  const usable = await suited(probed, plan, failed);
+  if (!usable.length) throw nothingRead(failed);
+  failed.forEach(({ error }) => warn(error!));
+  const inputs = within(usable, fromS, toS, plan.upstream.integrationS);
+  const { radar, first: firstSweep } = inputs[0] ?? usable[0];
+  for (const input of inputs) cautions(input, plan, workflow, options).forEach(warn);
+
+  const bytes = inputs.reduce((sum, { file }) => sum + (file?.bytes ?? 0), 0);
+  const cores = Math.min(navigator.hardwareConcurrency, MOST_DEFAULT_WORKERS);
+  const workers = options.workers ?? (bytes < WORTH_WORKERS_BYTES || cores < 2 ? 0 : cores);
+  using pool = workers ? new Pool(workers) : undefined;
+  const cacheOptions = typeof options.cache === "object" ? options.cache : {};
+  await using cache = options.cache === false || !bytes || !plan.portable
+    ? undefined
+    : new (await import("./cache/spectra_cache.ts")).SpectraCache(cacheOptions, warn);
+
+  const search = plan.finder?.detector.search(radar) ?? resolveSearch(radar, {});
+  const isCw = waveformKind(radar.waveform) === "cw";
+  const gallery = new Gallery(isCw ? search.dopplerHz : undefined);
+  const finder = new Finder(plan, pool, (window) => gallery.add(window));
+  const progress = options.onProgress ?? (() => {});
+  const campaign: Campaign = { inputs, plan, pool, cache, reports: [], usedSweeps: 0, warn, progress };
+  const windows: WindowTime[] = [];
+  const sides: number[] = [];
+  for await (const batch of campaignSpectra(campaign)) {
+    for (const spectra of batch) {
+      // Times are compared as they are printed, to the millisecond.
+      const timeS = Math.round(spectra.timeS * 1000) / 1000;
+      if (timeS < fromS || timeS >= toS) continue;
+      windows.push({ timeS: spectra.timeS, durationS: spectra.durationS });
+      sides.push(orientation(spectra));
+      await finder.push(spectra);
+    }
+  }
+  const { reports, usedSweeps } = campaign;
+  if (reports.length && reports.every(({ error }) => error)) throw nothingRead([...reports, ...failed]);
+  reports.forEach(({ error }) => error && warn(error));
+  const echoes = await finder.finish(warn);
+  orientationCaution(sides).forEach(warn);
+  const sweeps = reports.reduce((sum, report) => sum + report.sweeps, 0);
+  if (!windows.length && (usedSweeps || !inputs.length)) warn("No window begins between the times asked for");
+  else if (sweeps > 2 * usedSweeps) {
+    warn(
+      `Only ${counted(usedSweeps)} of ${counted(sweeps, "sweep")} make whole windows of ` +
+        `${plan.upstream.integrationS} s between breaks: shorten the integration time`,
+    );
+  }
+  progress(1);
+
+  const events = eventsOf(echoes);
+  const { from, to } = options;
+  const result = {
+    title: workflow?.name ?? "FMCW radar echoes",
+    method: plan.method,
+    radar,
+    inputs: [...reports, ...failed],
+    parameters: { integrationS: plan.upstream.integrationS, from, to, steps: resolvedSteps(plan, radar) },
+    unusedSweeps: Math.max(0, sweeps - usedSweeps),
+    plots: plan.plots,
+    warnings: [...warnings],
+    rangeKm: isCw ? undefined : search.rangeKm,
+    dopplerHz: search.dopplerHz,
+    windows,
+    echoes,
+    events,
+    hours: hourCounts(windows.map((window) => window.timeS), echoes, events),
+    firstSweep,
+    ...gallery.views(echoes, plan.finder?.detector),
+  };
+  return { ...result, facts: runFacts(result) };
+}

@@ -1,0 +1,148 @@
+// The spectra of many recordings as one series. Files are integrated side by side, each on a guess at where in a
+// window it begins; a wrong guess is found when the file before it ends, and costs only that file's time again.
+
+import type { Spectra } from "../dsp/frames.ts";
+import { Windower } from "../dsp/windows.ts";
+import { InputError } from "../radar/checks.ts";
+import { sameRadar } from "../radar/radar.ts";
+import { isoTime } from "../radar/time.ts";
+import type { SpectraCache } from "./cache/spectra_cache.ts";
+import { fileParts, type Part, type Recipe, recordingParts, spectraOf } from "./file_spectra.ts";
+import { type Input, startS, sweepPeriodS } from "./inputs.ts";
+import type { Plan } from "./plan.ts";
+import type { Pool, Running } from "./pool.ts";
+
+/** What became of one recording. */
+export interface InputReport {
+  path: string;
+  bytes?: number;
+  /** The Unix time of its first sweep. */
+  startS?: number;
+  sweeps: number;
+  windows: number;
+  fromCache: boolean;
+  /** Why it could not be analysed, or not to its end. */
+  error?: string;
+}
+
+/** What a campaign works with. */
+export interface Campaign {
+  readonly inputs: readonly Input[];
+  readonly plan: Plan;
+  readonly pool?: Pool;
+  readonly cache?: SpectraCache;
+  /** One is added for each input. */
+  readonly reports: InputReport[];
+  /** Counts the sweeps that went into windows. */
+  usedSweeps: number;
+  warn(message: string): void;
+  progress(share: number): void;
+}
+
+/** How far a worker may run ahead: in chunks of about 0.5 MB of samples, and in parts of 0.5 MB of spectra. */
+const CHUNKS_AHEAD = 16, PARTS_AHEAD = 48;
+
+type Started = { place: number; opened: Promise<{ parts: Running<Part>; fromCache: boolean }> };
+
+function start({ inputs, plan, pool, cache }: Campaign, input: Input, firstPlace: number): Started {
+  const { file, radar, periodS } = input;
+  const recipe: Recipe = { upstream: plan.upstream, radar, periodS, firstPlace, setup: file?.setup };
+  function compute(): Running<Part> {
+    if (!file) return recordingParts(input.recording!, recipe, plan.sweepSteps, input.name);
+    const job = { ...recipe, ...file };
+    if (pool && plan.portable && inputs.length > 1 && pool.size > 1) return pool.start("integrate", job, PARTS_AHEAD);
+    return fileParts(job, plan.sweepSteps, pool && ((rdat) => pool.start("unpack", rdat, CHUNKS_AHEAD)));
+  }
+  const opened =
+    (async () =>
+      cache && file && plan.portable
+        ? await cache.through(file, recipe, compute)
+        : { parts: compute(), fromCache: false })();
+  opened.catch(() => {}); // It is reported when its turn comes.
+  return { place: firstPlace, opened };
+}
+
+function cancel(started: Started | undefined): Promise<unknown> | undefined {
+  return started?.opened.then(({ parts }) => parts.return(undefined), () => {});
+}
+
+function windowerFor(input: Input, plan: Plan): Windower {
+  return new Windower(input.radar, { integrationS: plan.upstream.integrationS, periodS: input.periodS });
+}
+
+/** Where `next` is likely to begin in its window, if `input` begins at `place`. */
+function guessPlace(plan: Plan, input: Input, place: number, next: Input): number {
+  const spanS = input.likelySweeps * sweepPeriodS(input);
+  const follows = Math.abs(startS(next) - startS(input) - spanS) < 0.005 * spanS + input.periodS;
+  return follows && input.joins ? (place + input.likelySweeps) % windowerFor(input, plan).places : 0;
+}
+
+/** The spectra of every window, in order. A recording that fails is reported, and the rest go on. */
+export async function* campaignSpectra(campaign: Campaign): AsyncGenerator<Spectra[]> {
+  const { inputs, plan, pool, reports, warn } = campaign;
+  const started: (Started | undefined)[] = [];
+  const total = inputs.reduce((sum, input) => sum + input.likelySweeps, 0);
+  let windower: Windower | undefined;
+  let latest = { timeS: -Infinity, name: "" };
+  try {
+    for (const [i, input] of inputs.entries()) {
+      const { name, file, first, offsetS } = input;
+      const report: InputReport = { path: name, bytes: file?.bytes, sweeps: 0, windows: 0, fromCache: false };
+      reports.push(report);
+      if (first) report.startS = startS(input);
+      if (startS(input) <= latest.timeS) {
+        warn(
+          `${name} begins at ${isoTime(startS(input))}, before ${latest.name} ends: the shared time is counted twice`,
+        );
+      }
+      const fresh = windowerFor(input, plan);
+      const alike = windower && sameRadar(windower.radar, input.radar) && windower.cycles === fresh.cycles;
+      const continued = alike && first && input.joins ? windower!.placeOf(first) : undefined;
+      if (continued !== undefined) fresh.state = windower!.state;
+      windower = fresh;
+
+      let place = (continued ?? 0) % windower.places;
+      for (let j = i; j < Math.min(inputs.length, i + (pool?.size ?? 1) + (pool ? 1 : 0)); j++) {
+        if (j > i) place = guessPlace(plan, inputs[j - 1], place, inputs[j]);
+        if (started[j]?.place === place) continue;
+        await cancel(started[j]);
+        started[j] = start(campaign, inputs[j], place);
+      }
+
+      try {
+        const { parts, fromCache } = await started[i]!.opened;
+        report.fromCache = fromCache;
+        for (let next; !(next = await parts.next()).done;) {
+          const part: Part = next.value;
+          let spectra: Spectra[] = [];
+          if (part.kind === "head") {
+            for (const window of part.sweeps.flatMap((sweep) => fresh.push(sweep))) {
+              const made = spectraOf(window, plan.sweepSteps, plan.upstream);
+              if (made) spectra.push(made), campaign.usedSweeps += window.sweeps.length;
+            }
+          } else if (part.kind === "spectra") {
+            spectra = part.spectra;
+            campaign.usedSweeps += part.sweeps;
+          } else {
+            fresh.state = part.tail ?? fresh.state;
+            report.sweeps = part.sweeps;
+            part.warnings.forEach((message) => warn(name + message));
+          }
+          report.windows += spectra.length;
+          if (total) campaign.progress(Math.min(1, campaign.usedSweeps / total));
+          yield offsetS ? spectra.map((s) => ({ ...s, timeS: s.timeS + offsetS })) : spectra;
+        }
+        const endS = (fresh.state.last?.timeS ?? -Infinity) + offsetS;
+        if (endS > latest.timeS) latest = { timeS: endS, name };
+      } catch (error) {
+        if (!(error instanceof InputError) || !file) throw error;
+        report.error = error.message;
+        windower = undefined;
+      }
+      await cancel(started[i]);
+      started[i] = undefined;
+    }
+  } finally {
+    await Promise.all(started.map(cancel));
+  }
+}

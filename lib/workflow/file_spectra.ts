@@ -1,0 +1,95 @@
+// One recording's spectra, computed without the recordings before it.
+
+import type { Spectra, SweepWindow } from "../dsp/frames.ts";
+import { integrate } from "../dsp/integrate.ts";
+import { Windower, type WindowerState } from "../dsp/windows.ts";
+import { openFile, recordingOf } from "../format/open.ts";
+import type { Chunks, RdatFile } from "../format/rdat_reader.ts";
+import type { FileSetup } from "../format/wav_sweeps.ts";
+import { InputError } from "../radar/checks.ts";
+import { type Radar, type Recording, sameRadar, type Sweep } from "../radar/radar.ts";
+import type { Upstream } from "./plan.ts";
+import { fromRecipe } from "./steps/recipes.ts";
+import type { AnyStep } from "./steps/step.ts";
+
+/** All that decides a file's spectra, apart from its content. It is plain data, and it keys the cache. */
+export interface Recipe {
+  readonly upstream: Upstream;
+  readonly radar: Radar;
+  readonly periodS: number;
+  /** The place of the first sweep in its window: above zero when the file finishes the last one's window. */
+  readonly firstPlace: number;
+  readonly setup?: FileSetup;
+}
+
+/** A file to integrate. */
+export interface FileJob extends Recipe {
+  readonly path: string;
+  readonly bytes: number;
+}
+
+/**
+ * A recording gives one "head", any number of "spectra" and one "end". The windows at both ends may belong with
+ * another file's sweeps, so they are passed on as sweeps. Warnings lack the path that they begin with.
+ */
+export type Part =
+  | { readonly kind: "head"; readonly sweeps: Sweep[] }
+  | { readonly kind: "spectra"; readonly spectra: Spectra[]; readonly sweeps: number }
+  | { readonly kind: "end"; readonly tail?: WindowerState; readonly sweeps: number; readonly warnings: string[] };
+
+/** About how many values go into one part. */
+const PART_VALUES = 2 ** 17;
+
+/** Runs the sweep steps on a window and takes its spectra. */
+export function spectraOf(window: SweepWindow, steps: readonly AnyStep[], upstream: Upstream): Spectra | undefined {
+  const prepared = steps.reduce((w, step) => step(w as never) as SweepWindow, window);
+  return integrate(prepared, upstream.measure, upstream.balance);
+}
+
+/** The parts of a recording. `sweeps` in a "spectra" part counts those that its windows used. */
+export async function* recordingParts(
+  recording: Recording,
+  recipe: Recipe,
+  steps: readonly AnyStep[],
+  name: string,
+): AsyncGenerator<Part> {
+  const { upstream, periodS, firstPlace } = recipe;
+  const windower = new Windower(recording.radar, { integrationS: upstream.integrationS, periodS }, firstPlace);
+  const warnings: string[] = [];
+  let head: Sweep[] | undefined = [];
+  let spectra: Spectra[] = [];
+  let sweeps = 0, used = 0;
+  for await (const sweep of recording.sweeps((message) => warnings.push(message.replace(name, "")))) {
+    sweeps++;
+    const windows = windower.push(sweep);
+    if (head) {
+      head.push(sweep);
+      if (!windower.ended) continue;
+      yield { kind: "head", sweeps: head };
+      head = undefined;
+      continue;
+    }
+    for (const window of windows) {
+      const made = spectraOf(window, steps, upstream);
+      if (!made) continue;
+      used += window.sweeps.length;
+      if (spectra.push(made) * made.values.length * made.values[0].length < PART_VALUES) continue;
+      yield { kind: "spectra", spectra, sweeps: used };
+      [spectra, used] = [[], 0];
+    }
+  }
+  if (head) yield { kind: "head", sweeps: head };
+  if (spectra.length) yield { kind: "spectra", spectra, sweeps: used };
+  yield { kind: "end", tail: head ? undefined : windower.state, sweeps, warnings };
+}
+
+/** The parts of a file. Without `steps`, they are made from the job's recipes. */
+export async function* fileParts(
+  job: FileJob,
+  steps: readonly AnyStep[] = job.upstream.sweepSteps.map((recipe) => fromRecipe(recipe)),
+  unpack?: (file: RdatFile) => Chunks,
+): AsyncGenerator<Part> {
+  const recording = recordingOf(await openFile(job.path, job.bytes, job.setup), job.setup ?? {}, unpack);
+  if (!sameRadar(recording.radar, job.radar)) throw new InputError(`${job.path} was replaced during the run`);
+  yield* recordingParts(recording, job, steps, job.path);
+}

@@ -1,0 +1,107 @@
+// The steps from spectra to echoes, over a whole run.
+
+import type { Spectra } from "../dsp/frames.ts";
+import { InputError, messageOf } from "../radar/checks.ts";
+import type { Echo } from "../radar/echo.ts";
+import type { Plan } from "./plan.ts";
+import type { Pool } from "./pool.ts";
+import { type AnyStep, type Frame, stageOf } from "./steps/step.ts";
+
+/** One window, searched. `strengths` are the SNRs in dB of what it may hold. */
+export interface Searched {
+  readonly spectra: Spectra;
+  /** What the finding step was given. */
+  readonly frame: Frame;
+  readonly strengths: readonly number[];
+}
+
+/** Windows go to a worker this many at a time, and this many batches a worker may be under way. */
+const BATCH = 16, BATCHES_PER_WORKER = 3;
+
+const REQUIRED = ["timeS", "durationS", "rangeKm", "dopplerHz", "velocityMS", "snrDb"] as const;
+
+/** Runs a step. What a user's own function returns is checked, and a failure in it is reported under its name. */
+function apply(step: AnyStep, input: Frame | Echo[]): Frame | Echo[] {
+  if (step.step) return step(input as never) as Frame | Echo[];
+  const name = step.name ? `The step ${step.name}` : "A step of the workflow's own";
+  let output: Frame | Echo[];
+  try {
+    output = step(input as never) as Frame | Echo[];
+  } catch (error) {
+    throw new InputError(`${name} failed: ${messageOf(error)}`, { cause: error });
+  }
+  if (typeof output === "function") throw new InputError(`${name} must be called in the list: write ${step.name}()`);
+  if (!stageOf(output) || (Array.isArray(input) && !Array.isArray(output))) {
+    throw new InputError(
+      `${name} must return ${Array.isArray(input) ? "" : "its window, changed, or "}a list of echoes`,
+    );
+  }
+  const lacking = Array.isArray(output) &&
+    REQUIRED.find((key) => output.some((e: Echo) => typeof e?.[key] !== "number"));
+  if (lacking) throw new InputError(`${name} returned an echo without a number for ${lacking}`);
+  return output;
+}
+
+/** Takes windows in order, searches them on the pool where that pays, and gives the run's echoes at the end. */
+export class Finder {
+  readonly #found: unknown[] = [];
+  readonly #underWay: Promise<[Omit<Searched, "strengths">[], unknown[]]>[] = [];
+  #batch: Omit<Searched, "strengths">[] = [];
+  /** The index of the first step on echoes. With a user's own finding step, it is known once that has run. */
+  #echoSteps: number;
+
+  constructor(readonly plan: Plan, readonly pool: Pool | undefined, readonly each: (window: Searched) => void) {
+    this.#echoSteps = plan.finder ? plan.finder.at + 1 : plan.steps.length;
+  }
+
+  /** Runs the steps on one window up to the finding step, or through it if that is the user's own. */
+  prepare(spectra: Spectra): { frame: Frame; echoes?: Echo[] } {
+    const { steps, finder } = this.plan;
+    let frame: Frame = spectra;
+    for (const [i, step] of steps.slice(0, finder?.at).entries()) {
+      // A user's function may change its input in place, and the spectra are also cached and plotted.
+      const output = apply(step, step.step || frame !== spectra ? frame : structuredClone(frame));
+      if (!Array.isArray(output)) frame = output;
+      else if (finder) throw new InputError(`${finder.recipe.name}() is given echoes by the step before it`);
+      else return this.#echoSteps = i + 1, { frame, echoes: output };
+    }
+    if (!finder) throw new InputError("The workflow's steps end before any of them finds echoes");
+    const { takes } = steps[finder.at].step!;
+    if (!takes.includes(frame.stage)) steps[finder.at](frame as never); // Throws the step's own message.
+    return { frame };
+  }
+
+  async push(spectra: Spectra): Promise<void> {
+    const { frame, echoes } = this.prepare(spectra);
+    const detector = this.plan.finder?.detector;
+    if (!this.pool || !detector?.heavy) return this.#accept({ spectra, frame }, echoes ?? detector!.find(frame));
+    if (this.#batch.push({ spectra, frame }) >= BATCH) this.#send();
+    while (this.#underWay.length > BATCHES_PER_WORKER * this.pool.size) await this.#collect();
+  }
+
+  #send(): void {
+    const windows = this.#batch.splice(0);
+    const task = this.pool!.start("find", { recipe: this.plan.finder!.recipe, frames: windows.map((w) => w.frame) }, 2);
+    const result = task.next().then(({ value }): [typeof windows, unknown[]] => [windows, value as unknown[]]);
+    result.catch(() => {}); // It is thrown when it is collected.
+    this.#underWay.push(result);
+  }
+
+  async #collect(): Promise<void> {
+    const [windows, found] = await this.#underWay.shift()!;
+    windows.forEach((window, i) => this.#accept(window, found[i]));
+  }
+
+  #accept(window: Omit<Searched, "strengths">, found: unknown): void {
+    this.#found.push(found);
+    const strengths = this.plan.finder?.detector.strengths(found) ?? (found as Echo[]).map((echo) => echo.snrDb);
+    this.each({ ...window, strengths });
+  }
+
+  async finish(warn: (message: string) => void): Promise<Echo[]> {
+    if (this.#batch.length) this.#send();
+    while (this.#underWay.length) await this.#collect();
+    const echoes = this.plan.finder?.detector.decide(this.#found, warn) ?? (this.#found as Echo[][]).flat();
+    return this.plan.steps.slice(this.#echoSteps).reduce((rows, step) => apply(step, rows) as Echo[], echoes);
+  }
+}

@@ -1,0 +1,86 @@
+// What is kept of a run for its plots, in bounded memory.
+
+import { axisOver } from "../dsp/convolution/map.ts";
+import type { Spectra } from "../dsp/frames.ts";
+import { medianInPlace } from "../dsp/statistics.ts";
+import type { RunView, Spectrogram } from "../dsp/views.ts";
+import type { Span } from "../radar/checks.ts";
+import type { Echo } from "../radar/echo.ts";
+import { binHz } from "../radar/radar.ts";
+import type { Searched } from "./finder.ts";
+import type { Detector } from "./steps/step.ts";
+
+/** Keeps at most `most` items that stand for equal stretches of a series, merging neighbours as it grows. */
+class Thinned<T> {
+  items: T[] = [];
+  #stride = 1;
+  #seen = 0;
+
+  constructor(readonly most: number, readonly merge: (a: T, b: T) => T) {}
+
+  add(item: T): void {
+    if (this.#seen === this.most * this.#stride) {
+      const { items } = this;
+      this.items = items.filter((_, i) => i % 2 === 0).map((a, i) => this.merge(a, items[2 * i + 1]));
+      this.#stride *= 2;
+    }
+    const at = Math.floor(this.#seen++ / this.#stride);
+    this.items[at] = at < this.items.length ? this.merge(this.items[at], item) : item;
+  }
+}
+
+const MOST_DETAILS = 120, MOST_COLUMNS = 2400;
+
+type Column = Spectrogram["columns"][number];
+
+function mergeColumns(a: Column, b: Column): Column {
+  const snr = a.snr.map((value, i) => Math.max(value, b.snr[i]));
+  // Across a break the column keeps its own length, so that the gap stays blank.
+  const adjacent = b.timeS - a.timeS - a.durationS < b.durationS;
+  return { timeS: a.timeS, durationS: adjacent ? b.timeS + b.durationS - a.timeS : a.durationS, snr };
+}
+
+/** The window with the strongest echo in each stretch of the run, and for plain CW its spectrogram. */
+export class Gallery {
+  readonly #kept = new Thinned<Searched>(
+    MOST_DETAILS,
+    (a, b) => Math.max(...b.strengths) > Math.max(...a.strengths) ? b : a,
+  );
+  readonly #columns = new Thinned<Column>(MOST_COLUMNS, mergeColumns);
+  #axis?: Spectrogram["dopplerHz"];
+
+  /** `cwDopplerHz` is the span of the spectrogram, if one is wanted. */
+  constructor(readonly cwDopplerHz?: Span) {}
+
+  add(window: Searched): void {
+    this.#kept.add(window);
+    if (this.cwDopplerHz) this.#addColumn(window.spectra, this.cwDopplerHz);
+  }
+
+  #addColumn({ radar, values, measure, timeS, durationS }: Spectra, span: Span): void {
+    const axis = this.#axis ??= axisOver(span, binHz(radar));
+    const power = measure === "magnitude" ? values[0].map((value) => value * value) : values[0];
+    const noise = medianInPlace(power.slice());
+    const snr = new Float32Array(axis.count).map((_, i) =>
+      (power[(power.length >> 1) + Math.round((axis.first + i * axis.step) / binHz(radar))] ?? 0) / noise
+    );
+    this.#columns.add({ timeS, durationS, snr });
+  }
+
+  /** The parts of a run's view that come from single windows. The highlight is the one with the most to see. */
+  views(echoes: readonly Echo[], detector?: Detector): Pick<RunView, "details" | "highlight" | "spectrogram"> {
+    const byTime = Map.groupBy(echoes, (echo) => echo.timeS);
+    const details = this.#kept.items.map(({ spectra, frame }) => {
+      const { timeS, durationS } = spectra;
+      const rows = byTime.get(timeS) ?? [];
+      const view = () => ({ timeS, durationS, spectra, echoes: rows, maps: [], ...detector?.view(frame, rows) });
+      return { timeS, durationS, view };
+    });
+    const interest = details.map(({ timeS }) => (byTime.get(timeS) ?? []).reduce((sum, e) => sum + 10 + e.snrDb, 0));
+    return {
+      details,
+      highlight: Math.max(0, interest.indexOf(Math.max(...interest))),
+      spectrogram: this.#axis && { dopplerHz: this.#axis, columns: this.#columns.items },
+    };
+  }
+}

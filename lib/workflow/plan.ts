@@ -1,0 +1,145 @@
+// From a workflow and the flags that override it to the steps that will run.
+
+import type { Measure } from "../dsp/frames.ts";
+import { checkSearch, type SearchOptions } from "../dsp/search.ts";
+import { defaultPlots, type PlotRequest } from "../plot/requests.ts";
+import { checkChoice, checkNumber, InputError } from "../radar/checks.ts";
+import { COOPER_INTEGRATION_S } from "../radar/cooper.ts";
+import type { Radar } from "../radar/radar.ts";
+import { waveformKind } from "../radar/waveform.ts";
+import { defaultMethod, echoSteps, findingSteps } from "./defaults.ts";
+import { fromRecipe, hasRecipe, recipeOf } from "./steps/recipes.ts";
+import type { AnyStep, Detector, Method, StepRecipe } from "./steps/step.ts";
+import { swapIq } from "./steps/sweeps.ts";
+import { INTEGRATION_LIMITS, type Workflow } from "./workflow.ts";
+
+/** Settings that take the place of a workflow's own. */
+export interface Overrides extends SearchOptions {
+  method?: Method;
+  integrationS?: number;
+  /** A ratio: of amplitudes for the convolution, of powers for the other methods. */
+  snrThreshold?: number;
+  swapIq?: boolean;
+}
+
+/** All that the spectra depend on besides the recording. */
+export interface Upstream {
+  readonly integrationS: number;
+  readonly measure: Measure;
+  readonly balance: boolean;
+  readonly sweepSteps: readonly StepRecipe[];
+}
+
+/** The steps of a run, by where they run. */
+export interface Plan {
+  readonly method: Method | "custom";
+  readonly upstream: Upstream;
+  readonly sweepSteps: readonly AnyStep[];
+  /** Whether `upstream` says all about `sweepSteps`, so that they can be cached and sent to a worker. */
+  readonly portable: boolean;
+  /** The steps from the spectra on. */
+  readonly steps: readonly AnyStep[];
+  /** The built-in step among them that finds echoes, if there is one. */
+  readonly finder?: { readonly at: number; readonly detector: Detector; readonly recipe: StepRecipe };
+  readonly plots: readonly PlotRequest[];
+}
+
+/** The step, and its option, that `snrThreshold` sets. */
+const THRESHOLDS: Record<string, string> = { spectralSnr: "threshold", fitEchoes: "minSnr", twoFft: "threshold" };
+
+/** Throws an error that names the wrong override, if there is one. */
+export function checkOverrides(overrides: Overrides): void {
+  const { method, integrationS, snrThreshold } = overrides;
+  if (method !== undefined) checkChoice("method", method, ["fit", "convolution", "two-fft"]);
+  if (integrationS !== undefined) checkNumber("integrationS", integrationS, INTEGRATION_LIMITS);
+  if (snrThreshold !== undefined) checkNumber("snrThreshold", snrThreshold, { unit: "times the noise", min: 0 });
+  checkSearch("options", overrides);
+}
+
+function defined<T extends object>(options: T): Partial<T> {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Partial<T>;
+}
+
+/** The steps with another method in place of their own. Where they look, and what they do with echoes, is kept. */
+function withMethod(steps: readonly AnyStep[], method: Method, radar: Radar, warn: (message: string) => void) {
+  const at = steps.findIndex((step) => step.step?.detector);
+  if (at < 0) throw new InputError(`Cannot change the method to ${method}: the workflow finds echoes its own way`);
+  if (steps.slice(0, at).some((step) => !step.step)) {
+    warn(`The workflow's own steps on spectra belong to its method, and are left out with ${method}`);
+  }
+  const { rangeKm, dopplerHz } = steps[at].step!.options as SearchOptions;
+  const finding = findingSteps(method, radar);
+  finding.push(fromRecipe(recipeOf(finding.pop()!), defined({ rangeKm, dopplerHz })));
+  const isClassify = (step: AnyStep) => step.step?.name === "classify";
+  const kept = steps.slice(at + 1).filter((step) => method === "fit" || !isClassify(step));
+  const added = echoSteps(method, radar).filter((step) => !kept.some((own) => own.step?.name === step.step?.name));
+  return [...finding, ...added.filter(isClassify), ...kept, ...added.filter((step) => !isClassify(step))];
+}
+
+function withOverrides(steps: readonly AnyStep[], { rangeKm, dopplerHz, snrThreshold }: Overrides): AnyStep[] {
+  const unused = (flag: string) =>
+    new InputError(`Cannot apply ${flag}: the workflow has no built-in step that takes it`);
+  const search = defined({ rangeKm, dopplerHz });
+  if (Object.keys(search).length && !steps.some((step) => step.step?.detector)) throw unused(Object.keys(search)[0]);
+  if (snrThreshold !== undefined && !steps.some((step) => THRESHOLDS[step.step?.name ?? ""])) {
+    throw unused("a threshold");
+  }
+  return steps.map((step) => {
+    const option = THRESHOLDS[step.step?.name ?? ""];
+    const changes = { ...step.step?.detector && search, ...option && defined({ [option]: snrThreshold }) };
+    return Object.keys(changes).length ? fromRecipe(recipeOf(step), changes) : step;
+  });
+}
+
+/** Settles what will run. `radar` is the first recording's, which decides the defaults. */
+export function makePlan(
+  workflow: Partial<Workflow>,
+  overrides: Overrides,
+  radar: Radar,
+  warn: (message: string) => void,
+): Plan {
+  const wanted = overrides.method ?? defaultMethod(radar);
+  const all = workflow.steps ?? [...findingSteps(wanted, radar), ...echoSteps(wanted, radar)];
+  const own = all.filter((step) => step.step?.gives === "sweeps");
+  let steps = all.slice(own.length);
+  const changed = overrides.method !== undefined && !steps.some((s) => s.step?.detector?.method === overrides.method);
+  if (changed) steps = withMethod(steps, wanted, radar, warn);
+  steps = withOverrides(steps, overrides);
+
+  const at = steps.findIndex((step) => step.step?.detector);
+  const detector = steps[at]?.step?.detector;
+  const published = steps.some((step) => step.step?.takes.includes("amplitudes"));
+  const needs = detector?.needs ?? { measure: published ? "magnitude" : "power", balance: false, sweepSteps: [] };
+  const has = (name: string) => own.some((step) => step.step?.name === name);
+  const sweepSteps = [
+    ...overrides.swapIq && !has("swapIq") ? [swapIq()] : [],
+    ...needs.sweepSteps.filter(({ name }) => !has(name)).map((recipe) => fromRecipe(recipe)),
+    ...own,
+  ];
+  const drawable = waveformKind(radar.waveform) === "cw" ? "cw" : detector?.method;
+  const usualPlots = drawable
+    ? defaultPlots(drawable)
+    : defaultPlots("two-fft").filter((p) => !/^rangeDoppler/.test(p.kind));
+  return {
+    method: detector?.method ?? "custom",
+    upstream: {
+      integrationS: overrides.integrationS ?? workflow.integrationS ?? COOPER_INTEGRATION_S,
+      measure: needs.measure,
+      balance: needs.balance,
+      sweepSteps: sweepSteps.map(recipeOf),
+    },
+    sweepSteps,
+    portable: sweepSteps.every(hasRecipe),
+    steps,
+    finder: detector && { at, detector, recipe: recipeOf(steps[at]) },
+    plots: (changed ? undefined : workflow.plots) ?? usualPlots,
+  };
+}
+
+/** Every step with its defaults filled in for a radar. It throws if one cannot work with that radar. */
+export function resolvedSteps(plan: Plan, radar: Radar): StepRecipe[] {
+  return [...plan.sweepSteps, ...plan.steps].map((step) => {
+    const { name, options } = recipeOf(step);
+    return { name, options: step.step?.resolved?.(radar) ?? options };
+  });
+}

@@ -1,0 +1,107 @@
+// The published analysis, step by step (Cooper 2006, chapters 4 and 5).
+
+import { mirrorSubtracted, resolveSnr, smoothed, snrOf, type SnrOptions } from "../../dsp/convolution/chain.ts";
+import { mapPeaks, rangeConvolution, rangeDopplerMaps } from "../../dsp/convolution/map.ts";
+import { findRegions, mainPair } from "../../dsp/convolution/pairs.ts";
+import type { Amplitudes, Region, SnrSpectra, Spectra } from "../../dsp/frames.ts";
+import { checkSearch, resolveSearch, type SearchOptions } from "../../dsp/search.ts";
+import { checkChoice, checkKeys, checkOptions, checkSpan, InputError } from "../../radar/checks.ts";
+import type { Echo } from "../../radar/echo.ts";
+import { detectorStep, makeStep, type Step } from "./step.ts";
+
+const TAKES = ["spectra", "amplitudes"] as const;
+const HZ = { unit: "Hz", min: 0 };
+
+function magnitudes<T extends Spectra | Amplitudes>(name: string, frame: T): T {
+  if (frame.stage === "spectra" && frame.measure !== "magnitude") {
+    throw new InputError(`${name}() takes spectra with the measure "magnitude", not "${frame.measure}"`);
+  }
+  return frame;
+}
+
+/** A moving average over `points` bins, 5 by default. It broadens meteors. */
+export function smooth(options: { points?: number } = {}): Step<Spectra | Amplitudes, Amplitudes> {
+  checkOptions("smooth", options, { points: { unit: "bins", min: 1, max: 1001, integer: true } });
+  const { points = 5 } = options;
+  if (points % 2 === 0) throw new InputError(`smooth.points is ${points}: it must be an odd number of bins, 1 to 1001`);
+  return makeStep(
+    { name: "smooth", options: { points }, takes: TAKES, gives: "amplitudes" },
+    (frame) => smoothed(magnitudes("smooth", frame), points),
+  );
+}
+
+/** Subtracts the side of the spectrum that has no echoes from the side that has, which removes hum. */
+export function subtractMirror(options: Record<string, never> = {}): Step<Spectra | Amplitudes, Amplitudes> {
+  checkKeys("subtractMirror", options, []);
+  return makeStep(
+    { name: "subtractMirror", options, takes: TAKES, gives: "amplitudes" },
+    (frame) => mirrorSubtracted(magnitudes("subtractMirror", frame)),
+  );
+}
+
+/** Amplitude SNR against frequency, with what is below the threshold set to zero. */
+export function spectralSnr(options: SnrOptions = {}): Step<Spectra | Amplitudes, SnrSpectra> {
+  const limits = { medianHz: { unit: "Hz", above: 0 }, threshold: { unit: "times the noise amplitude", min: 0 } };
+  checkOptions("spectralSnr", options, limits, ["noise", "noiseBandHz", "practicalHz"]);
+  checkChoice("spectralSnr.noise", options.noise ?? "band", ["band", "median"]);
+  for (const field of ["noiseBandHz", "practicalHz"] as const) {
+    if (options[field] !== undefined) checkSpan(`spectralSnr.${field}`, options[field], HZ);
+  }
+  return makeStep(
+    { name: "spectralSnr", options, takes: TAKES, gives: "snr", resolved: (radar) => resolveSnr(radar, options) },
+    (frame) => snrOf(magnitudes("spectralSnr", frame), options),
+  );
+}
+
+/** Convolves region by region (section 5.5.1), so that ghosts cannot form. Regions not given are found in each window. */
+export function byRegion(options: { regions?: readonly Region[] } = {}): Step<SnrSpectra, SnrSpectra> {
+  checkKeys("byRegion", options, ["regions"]);
+  if (!Array.isArray(options.regions ?? [])) {
+    throw new InputError("byRegion.regions must be a list of { upHz, downHz }");
+  }
+  options.regions?.forEach((region, i) => {
+    checkKeys(`byRegion.regions[${i}]`, region, ["upHz", "downHz"]);
+    for (const field of ["upHz", "downHz"] as const) checkSpan(`byRegion.regions[${i}].${field}`, region[field], HZ);
+  });
+  return makeStep(
+    { name: "byRegion", options, takes: ["snr"], gives: "snr" },
+    (snr) => ({ ...snr, regions: options.regions ?? findRegions(snr) }),
+  );
+}
+
+/** Pairs two bins only if their SNRs, each over its sweep's peak, differ by at most `max` percent (section 6.1). Default 50. */
+export function percentDifference(options: { max?: number } = {}): Step<SnrSpectra, SnrSpectra> {
+  checkOptions("percentDifference", options, { max: { unit: "percent", above: 0, max: 200 } });
+  const { max = 50 } = options;
+  return makeStep(
+    { name: "percentDifference", options: { max }, takes: ["snr"], gives: "snr" },
+    (snr) => ({ ...snr, maxPercentDifference: max }),
+  );
+}
+
+/** Where to look, and how many of a window's peaks to keep. */
+export interface ConvolveOptions extends SearchOptions {
+  /** Keeps only this many of each window's strongest peaks. Default: all, ghosts included. */
+  strongest?: number;
+}
+
+/** Convolves the up and down SNR into a range-Doppler map, and gives one echo for each of its peaks. */
+export function convolve(options: ConvolveOptions = {}): Step<SnrSpectra, Echo[]> {
+  checkOptions("convolve", options, { strongest: { unit: "peaks", min: 1, integer: true } }, ["rangeKm", "dopplerHz"]);
+  checkSearch("convolve", options);
+  return detectorStep<SnrSpectra, Echo[]>({
+    name: "convolve",
+    options,
+    takes: ["snr"],
+    resolved: (radar) => (mainPair(radar), { ...options, ...resolveSearch(radar, options) }),
+  }, {
+    method: "convolution",
+    needs: { measure: "magnitude", balance: false, sweepSteps: [] },
+    heavy: false,
+    search: (radar) => resolveSearch(radar, options),
+    find: (snr) => mapPeaks(snr, options).slice(0, options.strongest),
+    strengths: (echoes) => echoes.map((echo) => echo.snrDb),
+    decide: (windows) => windows.flat(),
+    view: (snr) => ({ snr, maps: rangeDopplerMaps(snr, options), convolution: rangeConvolution(snr, options) }),
+  });
+}

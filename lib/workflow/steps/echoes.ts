@@ -1,0 +1,44 @@
+// Steps on the echoes of a whole run.
+
+import { DEFAULT_TYPE_RULES, typeOf, type TypeRules } from "../../dsp/classify.ts";
+import { DEFAULT_TRACK_RULES, linked, type TrackRules } from "../../dsp/tracks.ts";
+import { checkOptions, checkSpan } from "../../radar/checks.ts";
+import type { Echo } from "../../radar/echo.ts";
+import { makeStep, type Step } from "./step.ts";
+
+const ECHOES = { takes: ["echoes"], gives: "echoes" } as const;
+const SPEED = { unit: "m/s", above: 0 };
+const MULTIPLE = { unit: "ion-acoustic speeds", above: 0 };
+
+function withDefaults<T extends object>(defaults: T, given: Partial<T>): T {
+  return { ...defaults, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
+}
+
+/** Gives each echo a type, from its speed and width. */
+export function classify(rules: TypeRules = {}): Step<readonly Echo[], Echo[]> {
+  checkOptions("classify", rules, {
+    ionAcousticMS: SPEED,
+    typeIIIFromMS: SPEED,
+    typeIVFrom: MULTIPLE,
+    broadMS: SPEED,
+    meteorWidthMS: SPEED,
+    meteorSpeedMS: SPEED,
+  }, ["typeI"]);
+  const options = withDefaults(DEFAULT_TYPE_RULES, rules);
+  checkSpan("classify.typeI", options.typeI, MULTIPLE);
+  return makeStep(
+    { ...ECHOES, name: "classify", options },
+    (echoes) => echoes.map((echo) => ({ ...echo, type: typeOf(echo, options) })),
+  );
+}
+
+/** Links the rows of one echo over time, and gives them one track number. */
+export function track(rules: TrackRules = {}): Step<readonly Echo[], Echo[]> {
+  checkOptions("track", rules, {
+    rangeGateKm: { unit: "km", above: 0 },
+    velocityGateMS: SPEED,
+    maxMissedWindows: { unit: "windows", min: 0, integer: true },
+  });
+  const options = withDefaults(DEFAULT_TRACK_RULES, rules);
+  return makeStep({ ...ECHOES, name: "track", options }, (echoes) => linked(echoes, options));
+}

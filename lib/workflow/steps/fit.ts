@@ -1,0 +1,73 @@
+import { fitSpectra, fittedModel } from "../../dsp/fit/fit.ts";
+import { decideOverTime } from "../../dsp/fit/over_time.ts";
+import { echoMap, type WindowFit } from "../../dsp/fit/rows.ts";
+import type { Spectra } from "../../dsp/frames.ts";
+import { checkSearch, resolveSearch, type Search, type SearchOptions } from "../../dsp/search.ts";
+import { checkChoice, checkOptions, InputError } from "../../radar/checks.ts";
+import type { Echo } from "../../radar/echo.ts";
+import type { Radar } from "../../radar/radar.ts";
+import { waveformKind } from "../../radar/waveform.ts";
+import { detectorStep, type Step } from "./step.ts";
+
+/** Where to look, how sure to be, and what to clean. */
+export interface FitOptions extends SearchOptions {
+  /** The gain in log-likelihood that an echo seen in one window alone must bring. Default 19. */
+  evidence?: number;
+  /** Leaves out rows whose peak power over the noise, as a ratio, is below this. Default 0. */
+  minSnr?: number;
+  /** The frequency whose harmonics are hum. Default: 50 or 60 Hz, whichever the data shows. */
+  mainsHz?: number;
+  /** Both default to true. */
+  blankImpulses?: boolean;
+  balanceIq?: boolean;
+}
+
+/** Enough to keep hum from leaking far, at a cost of 3% in the standard errors. */
+const TAPER = { name: "taper", options: { share: 0.1 } };
+
+function search(radar: Radar, options: SearchOptions): Search {
+  const slopes = new Set(radar.waveform.segments.map((segment) => segment.slopeHzPerS));
+  if (slopes.size === 1 && waveformKind(radar.waveform) !== "cw") {
+    throw new InputError("fitEchoes() cannot tell range from Doppler with one slope: use twoFft() for a sawtooth");
+  }
+  return resolveSearch(radar, options);
+}
+
+/** Fits all of a window's spectra at once with one peak for each echo, and settles doubtful pairings over time. */
+export function fitEchoes(options: FitOptions = {}): Step<Spectra, Echo[]> {
+  checkOptions("fitEchoes", options, {
+    evidence: { unit: "nats", min: 8, max: 1e6 },
+    minSnr: { unit: "times the noise power", min: 0 },
+    mainsHz: { unit: "Hz", min: 10, max: 1000 },
+  }, ["rangeKm", "dopplerHz", "blankImpulses", "balanceIq"]);
+  checkSearch("fitEchoes", options);
+  const { evidence = 19, minSnr = 0, mainsHz, blankImpulses = true, balanceIq = true } = options;
+  checkChoice("fitEchoes.blankImpulses", blankImpulses, [true, false]);
+  checkChoice("fitEchoes.balanceIq", balanceIq, [true, false]);
+  function settings(spectra: Spectra) {
+    if (spectra.measure === "power") return { ...search(spectra.radar, options), evidence, mainsHz };
+    throw new InputError(`fitEchoes() takes spectra with the measure "power", not "${spectra.measure}"`);
+  }
+  return detectorStep<Spectra, WindowFit>({
+    name: "fitEchoes",
+    options,
+    takes: ["spectra"],
+    resolved: (radar) => ({ ...search(radar, options), evidence, minSnr, mainsHz, blankImpulses, balanceIq }),
+  }, {
+    method: "fit",
+    needs: {
+      measure: "power",
+      balance: balanceIq,
+      sweepSteps: blankImpulses ? [{ name: "blankImpulses", options: {} }, TAPER] : [TAPER],
+    },
+    heavy: true,
+    search: (radar) => search(radar, options),
+    find: (spectra) => fitSpectra(spectra, settings(spectra)),
+    strengths: (fit) => fit.pairings[0].echoes.filter((e) => e.gain >= evidence).map((e) => e.echo.snrDb),
+    decide: (fits, warn) => decideOverTime(fits, evidence, warn).filter((echo) => 10 ** (echo.snrDb / 10) >= minSnr),
+    view: (spectra, echoes) => ({
+      fit: fittedModel(spectra, settings(spectra)),
+      maps: waveformKind(spectra.radar.waveform) === "cw" ? [] : [echoMap(spectra, settings(spectra), echoes)],
+    }),
+  });
+}

@@ -1,0 +1,33 @@
+import { convolve, spectralSnr } from "./convolution.ts";
+import { fitEchoes } from "./fit.ts";
+import type { AnyStep, StepRecipe } from "./step.ts";
+import { balanceIq, blankImpulses, subtractPreviousCycle, swapIq, taper } from "./sweeps.ts";
+import { twoFft } from "./two_fft.ts";
+
+/** The steps that are made again on a worker, or with other options. */
+const MAKERS: Record<string, (options: never) => AnyStep> = {
+  swapIq,
+  balanceIq,
+  taper,
+  subtractPreviousCycle,
+  blankImpulses,
+  spectralSnr,
+  convolve,
+  fitEchoes,
+  twoFft,
+};
+
+/** Whether a step's name and options say all there is to it. */
+export function hasRecipe(step: AnyStep): boolean {
+  return step.step !== undefined && step.step.name in MAKERS;
+}
+
+/** A step's name and options as plain data. */
+export function recipeOf(step: AnyStep): StepRecipe {
+  return { name: step.step?.name ?? (step.name || "function"), options: step.step?.options ?? {} };
+}
+
+/** Makes a built-in step, with some options changed. */
+export function fromRecipe({ name, options }: StepRecipe, changes: object = {}): AnyStep {
+  return MAKERS[name]({ ...options, ...changes } as never);
+}

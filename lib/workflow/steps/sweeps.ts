@@ -1,0 +1,74 @@
+// Steps on the samples, before the spectra are taken.
+
+import { cycleDifferences, mapSamples, swappedIq, withoutImpulses } from "../../dsp/condition.ts";
+import type { SweepWindow } from "../../dsp/frames.ts";
+import { balanced } from "../../dsp/imbalance.ts";
+import { imbalanceOf } from "../../dsp/integrate.ts";
+import { checkKeys, checkOptions, InputError } from "../../radar/checks.ts";
+import type { Radar, Sweep } from "../../radar/radar.ts";
+import { makeStep, type Step } from "./step.ts";
+
+/** A step from sweeps to sweeps. */
+export type SweepStep = Step<SweepWindow, SweepWindow>;
+
+const SWEEPS = { takes: ["sweeps"], gives: "sweeps" } as const;
+
+function needsIq(name: string, options: object): Omit<SweepStep["step"], "takes" | "gives"> {
+  checkKeys(name, options, []);
+  const resolved = (radar: Radar) => {
+    if (radar.signal === "real") throw new InputError(`${name}() needs I and Q, but the signal is real`);
+    return options;
+  };
+  return { name, options, resolved };
+}
+
+/** Exchanges I and Q, for a receiver that is wired the other way round. */
+export function swapIq(options: Record<string, never> = {}): SweepStep {
+  return makeStep({ ...SWEEPS, ...needsIq("swapIq", options) }, (window) => mapSamples(window, swappedIq));
+}
+
+/** Estimates each window's I/Q imbalance from its samples, and removes it. */
+export function balanceIq(options: Record<string, never> = {}): SweepStep {
+  return makeStep({ ...SWEEPS, ...needsIq("balanceIq", options) }, (window) => {
+    const imbalance = imbalanceOf(window);
+    return mapSamples(window, (iq) => balanced(iq, imbalance));
+  });
+}
+
+/** Tapers each sweep with a Tukey window whose ends take up `share` of it. The default, 1, is the Hann window. */
+export function taper(options: { share?: number } = {}): SweepStep {
+  checkOptions("taper", options, { share: { unit: "sweeps", min: 0, max: 1 } });
+  const { share = 1 } = options;
+  return makeStep({ ...SWEEPS, name: "taper", options: { share } }, (window) => ({ ...window, taper: share }));
+}
+
+/** Subtracts from each sweep the same sweep of the cycle before, which cancels clutter that stands still. */
+export function subtractPreviousCycle(options: Record<string, never> = {}): SweepStep {
+  checkKeys("subtractPreviousCycle", options, []);
+  return makeStep({ ...SWEEPS, name: "subtractPreviousCycle", options }, cycleDifferences);
+}
+
+/** Bridges clicks whose second difference is `threshold` times the sweep's median. Default 6.5. */
+export function blankImpulses(options: { threshold?: number } = {}): SweepStep {
+  checkOptions("blankImpulses", options, { threshold: { unit: "times the median amplitude", min: 2 } });
+  const { threshold = 6.5 } = options;
+  return makeStep(
+    { ...SWEEPS, name: "blankImpulses", options: { threshold } },
+    (window) => mapSamples(window, (iq) => withoutImpulses(iq, threshold)),
+  );
+}
+
+/**
+ * Makes a step from a function of one sweep, which returns new samples and leaves the given ones as they are.
+ * Nothing can tell when such a function changes, so its spectra are not cached.
+ */
+export function eachSweep(change: (sweep: Sweep, radar: Radar) => Float32Array): SweepStep {
+  if (typeof change !== "function") throw new InputError("eachSweep() takes a function from a sweep to its samples");
+  return makeStep({ ...SWEEPS, name: "eachSweep", options: {} }, (window) =>
+    mapSamples(window, (iq, sweep) => {
+      // A sweep is seen again as the cycle before the next window, so it must not be changed in place.
+      const changed = change({ ...sweep, iq: iq.slice() }, window.radar);
+      if (changed instanceof Float32Array && changed.length === iq.length) return changed;
+      throw new InputError(`The function in eachSweep() must return a Float32Array of ${iq.length} values`);
+    }));
+}

@@ -1,0 +1,67 @@
+// The entry point of a worker. Each task is a generator that runs ahead of its reader by a set number of items.
+
+import { setImmediate } from "node:timers/promises";
+import { type RdatFile, unpacked } from "../format/rdat_reader.ts";
+import { InputError } from "../radar/checks.ts";
+import { type FileJob, fileParts } from "./file_spectra.ts";
+import { fromRecipe } from "./steps/recipes.ts";
+import type { Frame, StepRecipe } from "./steps/step.ts";
+
+const TASKS = {
+  unpack: (file: RdatFile) => unpacked(file),
+  integrate: (job: FileJob) => fileParts(job),
+  async *find({ recipe, frames }: { recipe: StepRecipe; frames: Frame[] }): AsyncGenerator<unknown[]> {
+    const { find } = fromRecipe(recipe).step!.detector!;
+    yield frames.map((frame) => find(frame));
+  },
+};
+
+/** What a worker can do. */
+export type Tasks = typeof TASKS;
+
+/** Starts a task, lets it make `credit` more items, or, with neither, ends it. */
+export type Request = { id: number; start?: { task: keyof Tasks; input: unknown }; credit?: number };
+
+/** An item, the end of a task, or its failure. */
+export type Reply = { id: number } & (IteratorResult<unknown> | { error: Error; isInputError: boolean });
+
+const scope = self as unknown as {
+  onmessage: (event: MessageEvent<Request>) => void;
+  postMessage(reply: Reply, transfer?: Transferable[]): void;
+};
+
+const running = new Map<number, { credit: number; wake?: () => void }>();
+
+async function run(id: number, items: AsyncGenerator<unknown, unknown>, state: { credit: number; wake?: () => void }) {
+  try {
+    while (running.has(id)) {
+      if (state.credit === 0) {
+        await new Promise<void>((resolve) => state.wake = resolve);
+        continue;
+      }
+      state.credit--;
+      const next = await items.next();
+      // A chunk of bytes is a view of a larger buffer, all of which a message would copy.
+      const bytes = next.value instanceof Uint8Array ? next.value.slice() : undefined;
+      scope.postMessage({ id, ...next, value: bytes ?? next.value } as Reply, bytes && [bytes.buffer]);
+      if (next.done) break;
+      // Lets messages in, so that a long task does not starve the others.
+      await setImmediate();
+    }
+    await items.return(undefined);
+  } catch (error) {
+    scope.postMessage({ id, error: error as Error, isInputError: error instanceof InputError });
+  } finally {
+    running.delete(id);
+  }
+}
+
+scope.onmessage = ({ data: { id, start, credit } }) => {
+  if (start) running.set(id, { credit: 0 });
+  const state = running.get(id);
+  if (!state) return;
+  if (credit === undefined) running.delete(id);
+  else state.credit += credit;
+  state.wake?.();
+  if (start) run(id, TASKS[start.task](start.input as never), state);
+};

@@ -1,0 +1,54 @@
+import { type Command, Option } from "commander";
+import { analyse, type AnalyseOptions, checkAnalyseOptions, loadWorkflow, prepareFolder, saveResults } from "../mod.ts";
+import { splitLayout, withLayoutFlags } from "./layout_flags.ts";
+import { progressBar } from "./progress.ts";
+import { checkUsage, number, printTable, span, UsageError, warn } from "./support.ts";
+
+interface Flags extends Omit<AnalyseOptions, "workflow" | "cache"> {
+  out: string;
+  workflow?: string;
+  plots: boolean;
+  cache: boolean;
+  cacheDir?: string;
+  cacheMaxMb?: number;
+}
+
+async function run(paths: string[], flags: Flags): Promise<void> {
+  const [layout, { out, workflow, plots, cache, cacheDir, cacheMaxMb, ...overrides }] = splitLayout(flags);
+  if (!paths.length && !workflow) throw new UsageError("Name a recording, or a --workflow that has a source");
+  const options = { ...overrides, layout, cache: cache && { dir: cacheDir, maxMb: cacheMaxMb } };
+  checkUsage(() => checkAnalyseOptions(options));
+  const loaded = workflow ? await loadWorkflow(workflow) : undefined;
+  await prepareFolder(out);
+  const { clear, ...listeners } = progressBar();
+  const analysis = await analyse(paths, { ...options, ...listeners, workflow: loaded }).finally(clear);
+  const { files, warnings } = await saveResults(analysis, out, { plots });
+  warnings.forEach(warn);
+  printTable([...analysis.facts, [
+    "Results",
+    files.filter((path) => /(echoes\.csv|report\.html)$/.test(path)).join(", "),
+  ]]);
+}
+
+export default function define(command: Command): void {
+  command
+    .description("Find the echoes in recordings, and write tables, plots and a report")
+    .argument("[paths...]", "files or folders (default: the workflow's source)")
+    .requiredOption("--out <dir>", "the folder for the results")
+    .option("--workflow <file.ts>", "the experiment; the flags below override it")
+    .addOption(new Option("--method <name>", "how echoes are found").choices(["fit", "convolution", "two-fft"]))
+    .option("--integration-s <s>", "the length of a window (default: 4.5)", number)
+    .option("--range-km <min:max>", "where to look", span)
+    .option("--doppler-hz <min:max>", "where to look; positive is toward the radar", span)
+    .option("--snr-threshold <x>", "a ratio: of amplitudes for the convolution, else of powers", number)
+    .option("--swap-iq", "exchange I and Q")
+    .option("--from <time>", "keep the windows that begin at or after this UTC time")
+    .option("--to <time>", "keep the windows that begin before this UTC time")
+    .option("--no-plots", "write no plots and no report")
+    .option("--no-cache", "neither read nor write the cache")
+    .option("--cache-dir <dir>", "default: in the user's cache folder")
+    .option("--cache-max-mb <mb>", "the cache's size cap (default: 2000)", number)
+    .option("--workers <n>", "threads besides the main one (default: one a core, at most 4)", number)
+    .action(run);
+  withLayoutFlags(command);
+}
