@@ -6,6 +6,11 @@ export interface CardSetup {
   readonly sampleRateHz: number;
 }
 
+/** A setup in words. */
+export function describeCard({ device, channels, format, sampleRateHz }: CardSetup): string {
+  return `${device}: ${channels} channel${channels > 1 ? "s" : ""} of ${format} at ${sampleRateHz} Hz`;
+}
+
 /** Frames that follow the last block directly, unless a gap came between. */
 export interface CardBlock {
   readonly kind: "block";

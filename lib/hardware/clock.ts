@@ -2,7 +2,7 @@
 
 import { ERRNO, libc } from "./libc.ts";
 
-const CLOCK_REALTIME = 0, CLOCK_MONOTONIC = 1, TIMER_ABSTIME = 1, SCHED_FIFO = 1, TIME_ERROR = 5;
+const CLOCK_REALTIME = 0, CLOCK_MONOTONIC = 1, TIMER_ABSTIME = 1, SCHED_OTHER = 0, SCHED_FIFO = 1, TIME_ERROR = 5;
 
 const timespec = new BigInt64Array(2);
 const sleepCell = new Int32Array(new SharedArrayBuffer(4));
@@ -44,6 +44,11 @@ export function sleep(seconds: number): void {
 export function requestRealTime(): boolean {
   // Below the kernel's interrupt threads, which run at 50.
   return libc().sched_setscheduler(0, SCHED_FIFO, Int32Array.of(40)) === 0;
+}
+
+/** Whether {@link requestRealTime} would succeed. This thread is left with the ordinary policy. */
+export function realTimeAllowed(): boolean {
+  return requestRealTime() && libc().sched_setscheduler(0, SCHED_OTHER, Int32Array.of(0)) === 0;
 }
 
 /** Whether the kernel holds the wall clock to be synchronised, as NTP or a GPS daemon makes it. */

@@ -19,6 +19,8 @@ const SPAN_S = 1, RATE_ERROR = 0.02;
 export class FrameClock {
   /** The number of frames so far. */
   frames = 0;
+  /** How many of them came before a stamp that agreed with the estimate. */
+  vouched = 0;
   /** The last stamp less the estimate. */
   errorS = 0;
   #originS = NaN;
@@ -46,6 +48,7 @@ export class FrameClock {
     const slewS = SLEW * frames / this.sampleRateHz;
     this.#originS += Math.min(slewS, doubted ? Math.max(-slewS, this.errorS) : this.errorS);
     this.#doubtedFrames = doubted ? this.#doubtedFrames + frames : 0;
+    if (!doubted) this.vouched = this.frames;
   }
 
   /** The time of a recent frame. */

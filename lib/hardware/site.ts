@@ -4,6 +4,7 @@ import { bandHz, type Waveform } from "../radar/waveform.ts";
 
 /** Where a radar stands and what it may send. It is kept apart from the experiments that run there. */
 export interface Site {
+  /** It is stored in each recording. */
   name: string;
   /** The lowest and highest frequency that the licence allows. */
   licenceHz: Span;
@@ -36,12 +37,13 @@ export function readSite(path: string): Site {
 const ROUNDING_HZ = 1e-3;
 
 /** Refuses a waveform that leaves the site's licensed band. */
-export function checkLicence(waveform: Waveform, { licenceHz: [from, to] }: Site): void {
-  const [low, high] = bandHz(waveform);
+export function checkLicence(waveform: Waveform, site: Site): void {
+  const [low, high] = bandHz(waveform), [from, to] = site.licenceHz;
+  const hint = site === EMULATED_SITE ? ". The emulated station has the 2004 licence unless a site file is given" : "";
   const refuse = (hz: number, edge: string, limitHz: number) => {
     const digits = Math.abs(hz - limitHz) < 1e3 ? 6 : 3;
     const [wanted, limit] = [hz, limitHz].map((value) => `${(value / 1e6).toFixed(digits)} MHz`);
-    return new InputError(`Cannot sweep to ${wanted}: the site's licence ${edge} at ${limit}`);
+    return new InputError(`Cannot sweep to ${wanted}: the site's licence ${edge} at ${limit}${hint}`);
   };
   if (low < from - ROUNDING_HZ) throw refuse(low, "begins", from);
   if (high > to + ROUNDING_HZ) throw refuse(high, "ends", to);

@@ -10,12 +10,13 @@ export type SampleFormat = typeof SAMPLE_FORMATS[number];
 export interface Station {
   /** The ALSA capture device. Default "hw:0". */
   device?: string;
-  /** Default: the widest that the card offers. */
-  format?: SampleFormat;
+  /** In ALSA's words. Default: the widest that the card offers. */
+  format?: "S32_LE" | "S24_3LE" | "S24_LE" | "S16_LE";
   /** How many channels to open. Default: the fewest that the card offers and that include those below. */
   channels?: number;
-  /** For an I/Q signal. Defaults: 0 and 1. */
+  /** The in-phase channel of an I/Q signal. Default 0. */
   i?: number;
+  /** Its quadrature channel. Default 1. */
   q?: number;
   /** For a real signal. Default: the first channel that is not the sync. */
   beat?: number;

@@ -21,8 +21,8 @@ export interface TurnClock {
   sleepUntil(timeS: number): void;
 }
 
-/** A turn later than this moves all later deadlines, so that the ramp which it began is not cut short. */
-const SLIP_S = 0.25e-3;
+/** A turn later than this is late. It moves all later deadlines, so that the ramp which it began is not cut short. */
+export const LATE_S = 0.25e-3;
 
 /** A ramp is a whole number of steps, so it may outlast its nominal time by two of the longest. */
 const SETTLE_S = 5e-6;
@@ -43,15 +43,17 @@ export function runTurns(
     if ((sweptS += segmentS) > durationS + 1e-9) return clock.sleepUntil(restS);
     const changed = program !== undefined && dds.load(program);
     if (n === 0) deadlineS = clock.nowS() + 0.01;
-    // New words, and a ramp that ends by jumping back, must wait until the last ramp is really over.
-    clock.sleepUntil(changed || program?.noDwell ? Math.max(deadlineS, restS) : deadlineS);
+    // A ramp that ends by jumping back cannot be cut short, so each is due when the last is over.
+    if (program?.noDwell) deadlineS = Math.max(deadlineS, restS);
+    // New words must wait until the last ramp is really over.
+    clock.sleepUntil(changed ? Math.max(deadlineS, restS) : deadlineS);
     const beforeS = clock.nowS();
     if (program) dds.update();
     dds.sweep(high);
     const timeS = clock.nowS();
     const lateS = timeS - deadlineS;
     report({ segment, timeS, lateS, doubtS: timeS - beforeS });
-    deadlineS = (lateS > SLIP_S ? timeS : deadlineS) + segmentS;
+    deadlineS = (lateS > LATE_S ? timeS : deadlineS) + segmentS;
     restS = timeS + segmentS + SETTLE_S;
   }
 }
