@@ -1,6 +1,6 @@
-import { fitSpectra, fittedModel } from "../../dsp/fit/fit.ts";
+import { fitSpectra, fittedModel, type WindowFit } from "../../dsp/fit/fit.ts";
 import { decideOverTime } from "../../dsp/fit/over_time.ts";
-import { echoMap, type WindowFit } from "../../dsp/fit/rows.ts";
+import { echoMap } from "../../dsp/fit/rows.ts";
 import type { Spectra } from "../../dsp/frames.ts";
 import { checkSearch, resolveSearch, type Search, type SearchOptions } from "../../dsp/search.ts";
 import { checkChoice, checkOptions, InputError } from "../../radar/checks.ts";

@@ -1,0 +1,118 @@
+// What each spectrum would hold without echoes. Echoes lie on one side of 0 Hz in an up sweep and on the other in
+// a down sweep, while noise, hum and carriers stay where they are. So each sweep shows the other's background.
+
+import { beatHzPerKm } from "../../radar/beat.ts";
+import { binHz } from "../../radar/radar.ts";
+import type { Spectra } from "../frames.ts";
+import { gammaQuantile } from "../statistics.ts";
+import { adaptiveAverage, blockEdges, blockMeans, blockMedians, joined, medianAverage } from "./floor.ts";
+import { findMains, humPower } from "./hum.ts";
+import type { Bins, LineShape } from "./shape.ts";
+
+/** The background that all of a window's spectra share. */
+export interface Background {
+  /** The smooth noise power. */
+  readonly floor: Float64Array;
+  /** The power of hum and carriers. */
+  readonly lines: Float64Array;
+  /** How uncertain the two make a bin: the square of the noise power that would add as much variance. */
+  readonly doubt: Float64Array;
+}
+
+/** A spectrum to judge the background by. Unless it is `echoFree`, only its floor and its hum can be trusted. */
+interface Reference {
+  readonly power: Float64Array;
+  readonly looks: number;
+  readonly echoFree: boolean;
+}
+
+function referenceOf({ radar, values, looks }: Spectra): Reference {
+  const n = radar.samplesPerSweep, zero = n >> 1;
+  const sides = radar.waveform.segments.map((segment) => Math.sign(beatHzPerKm(segment)));
+  const power = new Float64Array(n);
+  function average(from: number, to: number, takes: (side: number) => boolean): number {
+    const total = looks.reduce((sum, count, s) => sum + (takes(sides[s]) ? count : 0), 0);
+    values.forEach((spectrum, s) => {
+      const weight = takes(sides[s]) ? looks[s] / total : 0;
+      for (let i = from; weight && i < to; i++) power[i] += weight * spectrum[i];
+    });
+    return total;
+  }
+  if (radar.signal === "iq" && sides.includes(1) && sides.includes(-1)) {
+    const totals = [average(0, zero, (side) => side > 0), average(zero, n, (side) => side < 0)];
+    return { power, looks: Math.min(...totals), echoFree: true };
+  }
+  const total = average(0, n, () => true);
+  if (radar.signal === "real" || sides.some(Boolean)) return { power, looks: total, echoFree: false };
+  // Plain CW: what stands on both sides of 0 Hz is background. The lesser of two averages is low by this much.
+  const bias = 1 - 1 / Math.sqrt(Math.PI * (total + 0.25));
+  const lesser = power.map((value, i) => Math.min(value, power[2 * zero - i] ?? value) / bias);
+  return { power: lesser, looks: total, echoFree: true };
+}
+
+/** A bin of the reference holds a carrier if it lies this many standard deviations high. */
+const CARRIER_SIGMAS = 3.4;
+
+/** The variance of the hum's own level, over its square. It is steadier than noise. */
+const HUM_UNSTEADINESS = 0.15;
+
+/** The background of a window. `mainsHz` replaces the usual 50 and 60 Hz. */
+export function backgroundOf(spectra: Spectra, shape: LineShape, mainsHz?: number): Background {
+  const { power, looks, echoFree } = referenceOf(spectra);
+  const n = power.length, edges = blockEdges(n);
+  // Noise-free data still needs a scale.
+  const least = 1e-12 * power.reduce((sum, value) => sum + value, 0) / n + 1e-24;
+  const positive = (levels: Float64Array) => joined(edges, levels.map((level) => Math.max(level, least)));
+  const medians = blockMedians(power, edges, looks);
+  const rough = positive(echoFree ? medians : medianAverage(medians));
+  const spacing = findMains(power, rough, (mainsHz ? [mainsHz] : [50, 60]).map((hz) => hz / binHz(spectra.radar)));
+  function humOver(floor: Float64Array): { hum: Float64Array; doubt: Float64Array } {
+    if (!spacing) return { hum: new Float64Array(n), doubt: new Float64Array(n) };
+    const beside = (i: number) => Math.max(floor[i], ((power[i - 2] ?? 0) + (power[i + 3] ?? 0)) / 2);
+    return humPower(power, spacing, shape, floor, echoFree ? (i) => floor[i] : beside);
+  }
+
+  const blocks = blockMeans(power, edges, looks, rough, humOver(rough).hum);
+  const { levels, kept } = echoFree
+    ? adaptiveAverage(blocks, looks)
+    : { levels: medianAverage(blocks.means), kept: blocks.means.map(() => 0.1) };
+  const floor = positive(levels), floorDoubt = joined(edges, kept);
+  const { hum: lines, doubt } = humOver(floor);
+  for (let i = 0; i < n; i++) {
+    // Noise beats with a steady line, in the spectrum and again in the reference.
+    const beats = 4 * (lines[i] + doubt[i]) * floor[i];
+    doubt[i] = beats + (echoFree ? HUM_UNSTEADINESS : 2) * lines[i] ** 2 + floorDoubt[i] * floor[i] ** 2;
+  }
+  const limit = gammaQuantile(looks, CARRIER_SIGMAS);
+  for (let i = 0; echoFree && i < n; i++) {
+    if (power[i] < limit * (floor[i] + lines[i])) continue;
+    for (let j = Math.max(0, i - 1); j < Math.min(n, i + 2); j++) {
+      lines[j] = Math.max(lines[j], power[j] - floor[j]);
+      doubt[j] = Math.max(doubt[j], 2 * (floor[j] + lines[j]) ** 2 - floor[j] ** 2);
+    }
+  }
+  return { floor, lines, doubt };
+}
+
+/** The share of a band that must be flat for its level to be believed. */
+const FLAT_SHARE = 0.4;
+
+/** One spectrum's noise over the shared floor, which a burst of noise in one sweep sets apart from 1. */
+export function floorGain(values: Float32Array, { floor, lines }: Background, band: Bins, looks: number): number {
+  const size = Math.max(4, Math.round((band.to - band.from) / 24));
+  const ratios: number[] = [];
+  for (let from = band.from; from + size <= band.to; from += size) {
+    let sum = 0, count = 0;
+    for (let i = from; i < from + size; i++) {
+      if (lines[i] < floor[i]) sum += (values[i] - lines[i]) / floor[i], count++;
+    }
+    if (2 * count > size) ratios.push(sum / count);
+  }
+  const scatter = 1.15 / Math.sqrt(size * looks) + 0.01;
+  let gain = ratios.sort((a, b) => a - b)[ratios.length >> 2], flat: number[] = [];
+  for (let round = 0; round < 3; round++) {
+    flat = ratios.filter((ratio) => Math.abs(ratio / gain - 1) < 2.5 * scatter);
+    gain = flat.reduce((sum, ratio) => sum + ratio, 0) / flat.length;
+  }
+  return flat.length >= Math.max(4, FLAT_SHARE * ratios.length) && gain > 0 ? gain : 1;
+}

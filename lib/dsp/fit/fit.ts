@@ -1,0 +1,99 @@
+// The joint fit of one window. Each sweep is a projection of the range-Doppler plane; docs/method.md has the whole.
+
+import { steepestHzPerKm } from "../../radar/beat.ts";
+import type { Echo } from "../../radar/echo.ts";
+import { binHz } from "../../radar/radar.ts";
+import type { Spectra, WindowTime } from "../frames.ts";
+import { inSearch } from "../search.ts";
+import { backgroundOf } from "./background.ts";
+import { DOPPLER, gainOf, gains, lineIn, type Part, strain, total } from "./model.ts";
+import { crowded, without } from "./moves.ts";
+import { clusters, type Errors, errorsOf, FINE, optimise } from "./optimise.ts";
+import { pairings } from "./pairings.ts";
+import { type FitSettings, type Problem, problemOf } from "./problem.ts";
+import { regions } from "./regions.ts";
+import { rowOf } from "./rows.ts";
+import { explain } from "./search.ts";
+
+/** A row that a window may hold. */
+export interface Candidate {
+  readonly echo: Echo;
+  /** What it adds to the log-likelihood. */
+  readonly gain: number;
+  /** The cost in nats of its Doppler shift: lines usually keep their order from the up sweep to the down sweep. */
+  readonly surprise: number;
+  /** Whether it lies in the search that was asked for. */
+  readonly wanted: boolean;
+}
+
+/** What one window says on its own. It is plain data. */
+export interface WindowFit extends WindowTime {
+  /** The likely ways to pair its lines, best first, with their log-likelihoods less the best one's. */
+  readonly pairings: readonly { readonly worth: number; readonly echoes: readonly Candidate[] }[];
+  /** How many strong lines no echo accounts for. */
+  readonly unpaired: number;
+  /** The spacing of the bins, and the slope of the steepest sweep. */
+  readonly binHz: number;
+  readonly hzPerKm: number;
+}
+
+/** Doppler shifts are expected to scatter by this share of the greatest that is fitted. */
+const DOPPLER_SCATTER = 0.35;
+
+/** An orphan is worth a warning if it gains this many nats. */
+const STRONG_ORPHAN = 50;
+
+function polished(problem: Problem, parts: readonly Part[]): Map<Part, Errors> {
+  return new Map(
+    clusters(parts).flatMap((group) => {
+      const fitted = optimise(problem, group, [], FINE);
+      return errorsOf(problem, fitted).map((errors, j) => [fitted[j], errors] as const);
+    }),
+  );
+}
+
+function candidates(problem: Problem, spectra: Spectra, settings: FitSettings, rough: readonly Part[]): Candidate[] {
+  const errors = polished(problem, rough), parts = [...errors.keys()];
+  const scatter = DOPPLER_SCATTER * Math.max(...problem.doppler.map(Math.abs));
+  return regions(parts.filter((part) => part.only < 0 || !problem.ranging)).map((region) => {
+    const echo = rowOf(problem, spectra, region, errors.get(region[0])!);
+    return {
+      echo,
+      gain: total(gains(problem, region, without(parts, ...region))) - total(region.map(strain)),
+      surprise: (region[0].parameters[DOPPLER] / scatter) ** 2 / 2,
+      wanted: inSearch(settings, problem.ranging ? echo.rangeKm : 0, echo.dopplerHz),
+    };
+  }).sort((a, b) => b.echo.snrDb - a.echo.snrDb);
+}
+
+/** Fits one window's power spectra. */
+export function fitSpectra(spectra: Spectra, settings: FitSettings): WindowFit {
+  const problem = problemOf(spectra, settings);
+  const found = pairings(problem, explain(problem)), { parts } = found[0];
+  const alone = problem.ranging ? parts.filter((part) => part.only >= 0 && !crowded(part, parts)) : [];
+  return {
+    timeS: spectra.timeS,
+    durationS: spectra.durationS,
+    pairings: found.map(({ parts, worth }) => ({ worth, echoes: candidates(problem, spectra, settings, parts) })),
+    unpaired: alone.filter((part) => gainOf(problem, part, []) > STRONG_ORPHAN).length,
+    binHz: binHz(spectra.radar),
+    hzPerKm: steepestHzPerKm(spectra.radar.waveform),
+  };
+}
+
+/** The fitted spectra and their echo-free part, laid out like `spectra.values`. */
+export function fittedModel(
+  spectra: Spectra,
+  settings: FitSettings,
+): { model: Float32Array[]; background: Float32Array[] } {
+  const problem = problemOf(spectra, settings);
+  const parts = [...polished(problem, pairings(problem, explain(problem))[0].parts).keys()];
+  const { floor, lines } = backgroundOf(spectra, problem.shape, settings.mainsHz);
+  const background = problem.projections.map(({ gain }) => floor.map((noise, i) => gain * noise + lines[i]));
+  const model = background.map((levels, segment) => {
+    const sum = levels.slice();
+    for (const line of parts.flatMap((part) => lineIn(part, segment) ?? [])) problem.shape.draw(sum, line, line);
+    return Float32Array.from(sum);
+  });
+  return { model, background: background.map((levels) => Float32Array.from(levels)) };
+}

@@ -1,0 +1,206 @@
+// The parts of a window's model, and the likelihood of a set of them.
+
+import { noiseAt, type Problem } from "./problem.ts";
+import type { Bins, Line } from "./shape.ts";
+
+/** Indices into a component's parameters. Widths are variances; each spectrum has its own log power, from POWER on. */
+export const RANGE = 0, DOPPLER = 1, WIDTH = 2, EXTENT = 3, SHEAR = 4, TAIL = 5, POWER = 6;
+
+/** An echo, with a line in every spectrum; or an orphan, a line in one spectrum that has no partners yet. */
+export interface Component {
+  /** An orphan's spectrum, or -1 for an echo. An orphan keeps its frequency under DOPPLER. */
+  readonly only: number;
+  readonly parameters: readonly number[];
+  /** Whether its lines may have Lorentzian tails. */
+  readonly tailed: boolean;
+  /** Whether its lines may be unlike in power and width, as when it changes within a window or its flow is sheared. */
+  readonly loose: boolean;
+}
+
+/** A line with its place. */
+export interface PlacedLine extends Line, Bins {
+  readonly segment: number;
+}
+
+/** A component with its lines worked out. */
+export interface Part extends Component {
+  readonly lines: readonly PlacedLine[];
+}
+
+/** A line is drawn down to this share of the noise. */
+const FAINT = 0.01;
+
+/** Works out a component's lines. */
+export function partOf(problem: Problem, { only, parameters: p, tailed, loose }: Component): Part {
+  const lines: PlacedLine[] = [];
+  for (let segment = Math.max(0, only); segment < (only < 0 ? problem.projections.length : only + 1); segment++) {
+    const projection = problem.projections[segment], { slope } = projection;
+    const line = {
+      power: Math.exp(p[POWER + segment]),
+      centre: problem.zero + slope * p[RANGE] + p[DOPPLER],
+      variance: (p[WIDTH] + slope * slope * p[EXTENT]) * Math.exp(slope * p[SHEAR]),
+      tail: p[TAIL],
+      segment,
+      from: 0,
+      to: 0,
+    };
+    const { from, to } = problem.shape.support(line, FAINT * noiseAt(projection, line.centre), projection.band);
+    line.from = from;
+    line.to = to;
+    lines.push(line);
+  }
+  return { only, parameters: p, tailed, loose, lines };
+}
+
+/** A line as an orphan. */
+export function orphanOf(problem: Problem, segment: number, { power, centre, variance, tail }: Line): Part {
+  const parameters = [
+    0,
+    centre - problem.zero,
+    variance,
+    0,
+    0,
+    tail,
+    ...problem.projections.map(() => Math.log(power)),
+  ];
+  return partOf(problem, { only: segment, parameters, tailed: tail > 0, loose: false });
+}
+
+/** A part's line in one spectrum, if it has one. */
+export function lineIn(part: Part, segment: number): PlacedLine | undefined {
+  return part.only < 0 ? part.lines[segment] : part.only === segment ? part.lines[0] : undefined;
+}
+
+/** Whether two lines of one spectrum share any bins. */
+export function overlap(a: PlacedLine, b: PlacedLine | undefined): boolean {
+  return b !== undefined && a.from < b.to && b.from < a.to;
+}
+
+/** Whether two parts share bins in any spectrum. */
+export function touch(a: Part, b: Part): boolean {
+  return a.lines.some((line) => overlap(line, lineIn(b, line.segment)));
+}
+
+/** How far an echo's powers (in logarithms) and its shear usually scatter. A meteor's trail decays between sweeps. */
+const POWER_SCATTER = 0.05, METEOR_POWER_SCATTER = 0.7, SHEAR_SCATTER = 0.04;
+
+/** The degrees of freedom of the Student's t prior on each. */
+const TIGHT = 60, LOOSE = 5;
+
+/** A prior's cost in nats, and the weight of the Gaussian prior that has the same slope there. */
+export interface Pull {
+  readonly cost: number;
+  readonly weight: number;
+}
+
+function pull(squares: number, dimensions: number, scatter: number, freedom: number): Pull {
+  const scale = freedom * scatter * scatter;
+  return {
+    cost: (freedom + dimensions) / 2 * Math.log1p(squares / scale),
+    weight: (freedom + dimensions) / (scale + squares),
+  };
+}
+
+/** The mean of an echo's log powers. */
+export function meanLogPower({ parameters }: Component): number {
+  let sum = 0;
+  for (let i = POWER; i < parameters.length; i++) sum += parameters[i];
+  return sum / (parameters.length - POWER);
+}
+
+/** Whether lines of this variance are as narrow as a meteor's: 1 if so, and falling to 0. */
+export function narrowness(variance: number): number {
+  return Math.exp(-((variance / 0.8) ** 2));
+}
+
+/** The prior that holds an echo's powers together. */
+export function powerPull(echo: Component): Pull {
+  const p = echo.parameters, mean = meanLogPower(echo), narrow = narrowness(p[WIDTH] + p[EXTENT]);
+  let squares = 0;
+  for (let i = POWER; i < p.length; i++) squares += (p[i] - mean) ** 2;
+  return pull(squares, p.length - POWER - 1, POWER_SCATTER + METEOR_POWER_SCATTER * narrow, echo.loose ? LOOSE : TIGHT);
+}
+
+/** The prior that holds an echo's up and down widths together. */
+export function shearPull(echo: Component): Pull {
+  return pull(echo.parameters[SHEAR] ** 2, 1, SHEAR_SCATTER, LOOSE);
+}
+
+/** What a part's unlike lines cost, in nats. */
+export function strain(part: Component): number {
+  return part.only < 0 ? powerPull(part).cost + (part.loose ? shearPull(part).cost : 0) : 0;
+}
+
+/** Whittle's log-likelihood of `model` less that of `reference`, for one look. */
+export function logLikelihoodRatio(
+  data: Float64Array,
+  model: Float64Array,
+  reference: Float64Array,
+  bins: Bins,
+): number {
+  let sum = 0, product = 1;
+  for (let i = bins.from; i < bins.to; i++) {
+    if (model[i] === reference[i]) continue;
+    const ratio = model[i] / reference[i];
+    sum += data[i] * (ratio - 1) / model[i];
+    // One logarithm serves many bins.
+    if ((product *= ratio) > 1e200) sum -= Math.log(product), product = 1;
+  }
+  return sum - Math.log(product);
+}
+
+const buffers = new Map<string, Float64Array[]>();
+
+/** A working array of at least this length. It belongs to whoever last asked for this purpose and index. */
+export function scratch(purpose: string, index: number, length: number): Float64Array {
+  if (!buffers.has(purpose)) buffers.set(purpose, []);
+  const arrays = buffers.get(purpose)!;
+  while (arrays.length <= index) arrays.push(new Float64Array(length));
+  return arrays[index].length < length ? arrays[index] = new Float64Array(length) : arrays[index];
+}
+
+/** Copies some bins of one array into another. */
+export function copyBins(target: Float64Array, source: Float64Array, { from, to }: Bins): void {
+  for (let i = from; i < to; i++) target[i] = source[i];
+}
+
+/** Draws the background and some parts into `model`, over one spectrum's band. */
+export function drawParts(
+  problem: Problem,
+  segment: number,
+  parts: readonly Part[],
+  model: Float64Array,
+): Float64Array {
+  model.set(problem.projections[segment].base);
+  for (const part of parts) {
+    const line = lineIn(part, segment);
+    if (line) problem.shape.draw(model, line, line);
+  }
+  return model;
+}
+
+/** For each spectrum, what `parts` add to the log-likelihood of a model that holds `others`. */
+export function gains(problem: Problem, parts: readonly Part[], others: readonly Part[]): number[] {
+  return problem.projections.map(({ data, looks, base }, segment) => {
+    const bins = { from: problem.size, to: 0 };
+    const lines = parts.flatMap((part) => lineIn(part, segment) ?? []);
+    if (!lines.length) return 0;
+    for (const { from, to } of lines) bins.from = Math.min(bins.from, from), bins.to = Math.max(bins.to, to);
+    const near = others.filter((other) => overlap({ ...lines[0], ...bins }, lineIn(other, segment)));
+    const without = near.length ? drawParts(problem, segment, near, scratch("without", 0, problem.size)) : base;
+    const model = scratch("with", 0, problem.size);
+    copyBins(model, without, bins);
+    for (const line of lines) problem.shape.draw(model, line, line);
+    return looks * logLikelihoodRatio(data, model, without, bins);
+  });
+}
+
+/** The sum of some numbers. */
+export function total(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value, 0);
+}
+
+/** What one part adds to the others, less its strain. */
+export function gainOf(problem: Problem, part: Part, all: readonly Part[]): number {
+  return total(gains(problem, [part], all.filter((other) => other !== part))) - strain(part);
+}

@@ -1,0 +1,128 @@
+// Maximum likelihood by Fisher scoring, with Levenberg and Marquardt's damping.
+
+import { factorise, solve } from "./cholesky.ts";
+import { DOPPLER, EXTENT, type Part, partOf, POWER, RANGE, scratch, SHEAR, TAIL, touch, WIDTH } from "./model.ts";
+import type { Problem } from "./problem.ts";
+import { Scoring } from "./scoring.ts";
+import { BIN_VARIANCE } from "./shape.ts";
+
+/** A tone that is exactly on a bin would leave its neighbours with no power at all. */
+const LEAST_VARIANCE = 0.002;
+const MOST_ITERATIONS = 25;
+
+/** Iteration stops when a step would gain less than this many nats. */
+export const ROUGH = 0.15, FINE = 0.005;
+
+function lowest(parameter: number): number {
+  return parameter === WIDTH ? LEAST_VARIANCE : parameter === EXTENT || parameter === TAIL ? 0 : -Infinity;
+}
+
+function highest(problem: Problem, parameter: number): number {
+  return parameter === WIDTH || parameter === EXTENT ? (problem.size / 16) ** 2 : parameter === TAIL ? 1 : Infinity;
+}
+
+/** Takes a step, cut back to where the model is still nearly linear in it. */
+function stepped(problem: Problem, part: Part, index: readonly number[], step: Float64Array): Part {
+  const p = part.parameters, variance = p[WIDTH] + p[EXTENT] + BIN_VARIANCE;
+  let excess = 1;
+  for (let k = 0; k < p.length; k++) {
+    if (index[k] < 0) continue;
+    const change = step[index[k]];
+    const most = k === RANGE || k === DOPPLER
+      ? Math.sqrt(variance)
+      : k === WIDTH || k === EXTENT
+      ? (change > 0 ? 1.5 : 0.7) * variance
+      : k === SHEAR || k === TAIL
+      ? 0.5
+      : 1.5;
+    excess = Math.max(excess, Math.abs(change) / most);
+  }
+  const parameters = p.map((value, k) =>
+    index[k] < 0 ? value : Math.max(lowest(k), Math.min(highest(problem, k), value + step[index[k]] / excess))
+  );
+  return partOf(problem, { only: part.only, parameters, tailed: part.tailed, loose: part.loose });
+}
+
+/** Holds the parameters that lie on a bound and are pushed against it. */
+function holdAtBounds({ index, score, information, order, problem }: Scoring, parts: readonly Part[]): void {
+  for (let j = 0; j < parts.length; j++) {
+    for (let k = WIDTH; k < POWER; k++) {
+      const at = index[j][k], value = parts[j].parameters[k];
+      if (at < 0 || !(score[at] < 0 ? value <= lowest(k) : value >= highest(problem, k))) continue;
+      score[at] = 0;
+      information[at * order + at] *= 1e12;
+    }
+  }
+}
+
+/** The best values of `start` near where they are, with `others` held fixed. */
+export function optimise(problem: Problem, start: readonly Part[], others: readonly Part[], tolerance = ROUGH): Part[] {
+  const scoring = new Scoring(problem, start, others), { order, score, information, index } = scoring;
+  const factor = scratch("factor", 0, order * order), step = scratch("step", 0, order);
+  let parts = [...start], gain = scoring.gain(parts), damping = 1e-3, moved = true;
+  for (let iteration = 0; iteration < MOST_ITERATIONS && damping < 1e3; iteration++) {
+    if (moved) scoring.differentiate(), holdAtBounds(scoring, parts);
+    moved = false;
+    if (factorise(factor, information, order, damping)) {
+      let expected = 0;
+      for (let k = 0; k < order; k++) step[k] = score[k];
+      solve(factor, order, step);
+      for (let k = 0; k < order; k++) expected += step[k] * score[k] / 2;
+      if (expected < tolerance) break;
+      const trial = parts.map((part, j) => stepped(problem, part, index[j], step)), trialGain = scoring.gain(trial);
+      if (trialGain > gain) [parts, gain, moved] = [trial, trialGain, true];
+    }
+    damping = moved ? damping / 5 : Math.max(0.1, 6 * damping);
+  }
+  return parts;
+}
+
+/** The whole model, after fitting `changed` together with those of `others` that touch them or `removed`. */
+export function refit(
+  problem: Problem,
+  changed: readonly Part[],
+  others: readonly Part[],
+  removed: readonly Part[] = [],
+): Part[] {
+  const near = others.filter((other) => [...changed, ...removed].some((part) => touch(part, other)));
+  const far = others.filter((other) => !near.includes(other));
+  return near.length + changed.length ? [...far, ...optimise(problem, [...near, ...changed], far)] : far;
+}
+
+/** The parts, in groups that share no bins with each other. */
+export function clusters(parts: readonly Part[]): Part[][] {
+  return parts.reduce<Part[][]>((groups, part) => {
+    const joined = groups.filter((group) => group.some((other) => touch(part, other)));
+    return [...groups.filter((group) => !joined.includes(group)), [...joined.flat(), part]];
+  }, []);
+}
+
+/** Standard errors, from the inverse of the Fisher information. */
+export interface Errors {
+  readonly range: number;
+  readonly doppler: number;
+  /** Of the mean log power. A part whose power others could take over has a large one. */
+  readonly logPower: number;
+}
+
+/** The errors of the parts of one cluster. */
+export function errorsOf(problem: Problem, parts: readonly Part[]): Errors[] {
+  const scoring = new Scoring(problem, parts, []), { order, information } = scoring;
+  scoring.gain(parts);
+  scoring.differentiate();
+  const factor = scratch("factor", 0, order * order), x = scratch("step", 0, order);
+  const solvable = factorise(factor, information, order, 1e-9);
+  function errorOfMean(unknowns: readonly number[]): number {
+    const free = unknowns.filter((at) => at >= 0);
+    if (!solvable) return Infinity;
+    x.fill(0, 0, order);
+    for (const at of free) x[at] = 1 / free.length;
+    solve(factor, order, x);
+    return Math.sqrt(free.reduce((sum, at) => sum + x[at] / free.length, 0));
+  }
+  return scoring.index.map((index) => ({
+    range: errorOfMean([index[RANGE]]),
+    doppler: errorOfMean([index[DOPPLER]]),
+    logPower: errorOfMean(index.slice(POWER)),
+  }));
+}

@@ -1,0 +1,112 @@
+// A line fixes one combination of range and Doppler. This finds the places along it where the other spectra agree.
+
+import { drawParts, narrowness, type Part, partOf, type PlacedLine, scratch } from "./model.ts";
+import type { Problem } from "./problem.ts";
+import { BOX_SIGMAS, deviance, runningSums } from "./seeds.ts";
+import { BIN_VARIANCE, type Line, sigmaOf } from "./shape.ts";
+
+/** An echo to try. `promise` ranks it, on the scale of nats. */
+export interface Proposal {
+  readonly echo: Part;
+  readonly promise: number;
+}
+
+/** Until it is fitted, this share of a line's variance in the steepest sweep is put down to extent. */
+const EXTENT_SHARE = 0.6;
+
+/** What one spectrum can say for a place, what an excess there costs, and what a line that fits well adds. */
+const MOST_SUPPORT = 12, MOST_EXCESS = 4, MATCH_BONUS = 10;
+
+const MOST_PROPOSALS = 3, WITHIN = 7;
+
+/** How unlike two lines are, in nats, allowing for rough estimates of both. */
+export function unlikeness(a: Line, b: Line): number {
+  const sigma = Math.min(sigmaOf(a), sigmaOf(b)), powerScatter = 0.3 + narrowness(a.variance);
+  const terms = [
+    (a.centre - b.centre) / (0.2 + 0.35 * sigma),
+    Math.log(a.power / b.power) / powerScatter,
+    Math.log(sigmaOf(a) / sigmaOf(b)) / 0.25,
+  ];
+  return (terms[0] ** 2 + terms[1] ** 2 + terms[2] ** 2) / 2;
+}
+
+/** An echo at a place, with the power and width of a line. */
+export function echoAt(problem: Problem, range: number, line: PlacedLine): Part {
+  const { slope } = problem.projections[line.segment], share = problem.separable ? EXTENT_SHARE : 0;
+  const variance = line.variance / (1 - share + share * slope * slope);
+  const place = [range, line.centre - problem.zero - slope * range];
+  const shape = [(1 - share) * variance, share * variance, 0, line.tail];
+  const parameters = [...place, ...shape, ...problem.projections.map(() => Math.log(line.power))];
+  return partOf(problem, { only: -1, parameters, tailed: line.tail > 0, loose: false });
+}
+
+/** The ranges at which a line's echo would lie within the problem. */
+export function rangesOf(problem: Problem, line: PlacedLine): [number, number] {
+  const { slope } = problem.projections[line.segment];
+  if (!slope) return [...problem.range];
+  const ends = problem.doppler.map((doppler) => (line.centre - problem.zero - doppler) / slope);
+  return [Math.max(problem.range[0], Math.min(...ends)), Math.min(problem.range[1], Math.max(...ends))];
+}
+
+/** How well one spectrum bears out a line of this power and width, by its centre. */
+function supportIn(problem: Problem, line: PlacedLine, echoes: readonly Part[]): (centre: number) => number {
+  const { segment } = line, { data, band, looks } = problem.projections[segment];
+  const model = drawParts(problem, segment, echoes, scratch("partners", 0, problem.size));
+  const ratios = runningSums(scratch("ratios", segment, problem.size + 1), data, model, band);
+  const inverses = runningSums(scratch("inverses", segment, problem.size + 1), 1, model, band);
+  const size = Math.max(2, Math.round(BOX_SIGMAS * Math.sqrt(line.variance + BIN_VARIANCE)));
+  const sureness = 1 / (1 / (size * looks) + 0.03 + narrowness(line.variance) / 2);
+  return (centre) => {
+    const from = Math.round(centre - (size - 1) / 2);
+    if (centre < band.from || centre > band.to - 1) return -MOST_SUPPORT;
+    const first = Math.max(band.from, from), end = Math.min(band.to, from + size), count = end - first;
+    const seen = Math.max(1e-3, (ratios[end] - ratios[first]) / count);
+    const expected = 1 + 0.85 * line.power / size * (inverses[end] - inverses[first]) / count;
+    const misfit = sureness * deviance(seen / expected);
+    const support = seen > 1 ? Math.min(MOST_SUPPORT, count * looks * deviance(seen)) : 0;
+    return support - (seen > expected ? Math.min(MOST_EXCESS, misfit) : misfit);
+  };
+}
+
+/** The most promising echoes that would explain an orphan, given the other parts. */
+export function proposals(problem: Problem, orphan: Part, others: readonly Part[]): Proposal[] {
+  const [line] = orphan.lines, { slope } = problem.projections[line.segment];
+  const [nearest, farthest] = rangesOf(problem, line);
+  const echoes = others.filter((part) => part.only < 0);
+  const spectra = echoAt(problem, 0, line).lines.filter(({ segment }) => segment !== line.segment).map((expected) => ({
+    expected,
+    rate: problem.projections[expected.segment].slope - slope,
+    support: supportIn(problem, expected, echoes),
+    orphans: others.filter((part) => part.only === expected.segment).map((part) => part.lines[0]),
+  }));
+  const step = Math.max(0.7, sigmaOf(line) / 2) / Math.max(...spectra.map(({ rate }) => Math.abs(rate)));
+  function supportAt(range: number): number {
+    let sum = 0;
+    for (let s = 0; s < spectra.length; s++) sum += spectra[s].support(line.centre + spectra[s].rate * range);
+    return sum;
+  }
+
+  const places = spectra.flatMap(({ rate, orphans }) =>
+    rate ? orphans.map((o) => (o.centre - line.centre) / rate) : []
+  );
+  for (let range = nearest, before = -Infinity, here = supportAt(range); range <= farthest; range += step) {
+    const next = supportAt(range + step);
+    if (here > 0 && here > before && here >= next) places.push(range);
+    before = here;
+    here = next;
+  }
+  const ranked = places.filter((range) => range >= nearest && range <= farthest).map((range) => {
+    const bonuses = spectra.map(({ expected, rate, orphans }) => {
+      const there = { ...expected, centre: line.centre + rate * range };
+      return Math.max(0, ...orphans.map((other) => MATCH_BONUS - unlikeness(there, other)));
+    });
+    return { range, promise: bonuses.reduce((sum, bonus) => sum + bonus, supportAt(range)) };
+  }).sort((a, b) => b.promise - a.promise);
+  return ranked
+    .filter(({ range, promise }, i) =>
+      promise > Math.max(0, ranked[0].promise - WITHIN) &&
+      ranked.slice(0, i).every((better) => Math.abs(better.range - range) > 3 * step)
+    )
+    .slice(0, MOST_PROPOSALS)
+    .map(({ range, promise }) => ({ echo: echoAt(problem, range, line), promise }));
+}
