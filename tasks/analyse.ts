@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { analyse, type AnalyseOptions, checkAnalyseOptions, loadWorkflow, prepareFolder, saveResults } from "../mod.ts";
+import { analyseInto, type AnalyseOptions, checkAnalyseOptions, loadWorkflow } from "../mod.ts";
 import { splitLayout, withLayoutFlags } from "./layout_flags.ts";
 import { progressBar } from "./progress.ts";
 import { checkUsage, number, printTable, span, UsageError, warn } from "./support.ts";
@@ -19,12 +19,11 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const options = { ...overrides, layout, cache: cache && { dir: cacheDir, maxMb: cacheMaxMb } };
   checkUsage(() => checkAnalyseOptions(options));
   const loaded = workflow ? await loadWorkflow(workflow) : undefined;
-  await prepareFolder(out);
   const { clear, ...listeners } = progressBar();
-  const analysis = await analyse(paths, { ...options, ...listeners, workflow: loaded }).finally(clear);
-  const { files, warnings } = await saveResults(analysis, out, { plots });
+  const running = analyseInto(paths, out, { ...options, ...listeners, workflow: loaded, plots });
+  const { facts, files, warnings } = await running.finally(clear);
   warnings.forEach(warn);
-  printTable([...analysis.facts, [
+  printTable([...facts, [
     "Results",
     files.filter((path) => /(echoes\.csv|report\.html)$/.test(path)).join(", "),
   ]]);

@@ -4,24 +4,27 @@ import { resolveSearch } from "../dsp/search.ts";
 import { eventsOf, hourCounts } from "../dsp/tracks.ts";
 import type { RunView } from "../dsp/views.ts";
 import { counted } from "../format/files.ts";
-import { checkLayout, type FileSetup, type Layout } from "../format/wav_sweeps.ts";
+import { checkLayout, type Layout } from "../format/wav_sweeps.ts";
 import type { PlotRequest } from "../plot/requests.ts";
 import { checkOptions, InputError } from "../radar/checks.ts";
-import type { Recording } from "../radar/radar.ts";
+import type { Radar } from "../radar/radar.ts";
 import { parseUtc } from "../radar/time.ts";
 import { waveformKind } from "../radar/waveform.ts";
-import { simulate } from "../sim/simulate.ts";
 import { type CacheOptions, checkCacheOptions } from "./cache/options.ts";
 import { type Campaign, campaignSpectra, type InputReport } from "./campaign.ts";
 import { cautions, orientationCaution } from "./cautions.ts";
 import { Finder } from "./finder.ts";
 import { Gallery } from "./gallery.ts";
-import { expand, inOrder, type Input, probeFile, probeRecording, within } from "./inputs.ts";
+import { inOrder } from "./inputs.ts";
 import { checkOverrides, makePlan, type Overrides, type Plan, resolvedSteps } from "./plan.ts";
 import { Pool } from "./pool.ts";
+import { type BlockSink, Packer } from "./results/blocks.ts";
 import { runFacts } from "./results/facts.ts";
+import { Spool } from "./results/spool.ts";
+import { neededBetween } from "./selection.ts";
+import { nothingRead, ownSource, probeAll, type Source, suited } from "./sources.ts";
 import type { Method, StepRecipe } from "./steps/step.ts";
-import { checkWorkflow, type Workflow, workflowRadar, workflowScene } from "./workflow.ts";
+import { checkWorkflow, type Workflow } from "./workflow.ts";
 
 /** How to run an analysis. What is given here overrides the workflow. */
 export interface AnalyseOptions extends Overrides {
@@ -42,6 +45,9 @@ export interface AnalyseOptions extends Overrides {
   onProgress?: (share: number) => void;
 }
 
+/** The key under which an analysis keeps its spectra for results.h5. */
+export const ARRAYS = Symbol("arrays");
+
 /** The result of a run: its echoes, what went into them, and what its plots need. */
 export interface Analysis extends RunView {
   /** "custom" if a function of the workflow's own found the echoes. */
@@ -57,10 +63,10 @@ export interface Analysis extends RunView {
   /** The sweeps that made no whole window: before a break, and at the end. */
   readonly unusedSweeps: number;
   readonly plots: readonly PlotRequest[];
+  readonly [ARRAYS]?: Spool;
 }
 
-/** What can be analysed: files and folders, or sweeps from anywhere. */
-export type Source = string | readonly string[] | Recording;
+export type { Source };
 
 /** Below this, starting workers takes longer than they save. */
 const WORTH_WORKERS_BYTES = 8e6;
@@ -83,57 +89,10 @@ function timeLimits({ from, to }: AnalyseOptions): [number, number] {
   return [from === undefined ? -Infinity : parseUtc("from", from), to === undefined ? Infinity : parseUtc("to", to)];
 }
 
-function ownSource(workflow: Workflow | undefined): Source {
-  const scene = workflow && workflowScene(workflow);
-  if (scene) return simulate(workflowRadar(workflow), scene);
-  if (workflow?.source && (workflow.source as string[]).length) return workflow.source as string[];
-  throw new InputError("There is nothing to analyse: name a recording, or give the workflow a source");
-}
-
-/** Runs `act`. If that fails for the input's own reasons, the input is reported and left out. */
-async function attempt<T>(path: string, failed: InputReport[], act: () => T | Promise<T>): Promise<T[]> {
-  try {
-    return [await act()];
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    failed.push({ path, sweeps: 0, windows: 0, fromCache: false, error: error.message });
-    return [];
-  }
-}
-
-async function probeAll(source: Source, setup: FileSetup, failed: InputReport[]): Promise<Input[]> {
-  if (typeof source === "object" && "radar" in source) return [await probeRecording(source)];
-  const inputs: Input[] = [];
-  const seen = new Set<string>();
-  for (const given of [source].flat()) {
-    for (const path of (await attempt(given, failed, () => expand(given))).flat()) {
-      for (const input of await attempt(path, failed, () => probeFile(path, setup))) {
-        const real = Deno.realPathSync(path);
-        if (!seen.has(real)) inputs.push(input);
-        seen.add(real);
-      }
-    }
-  }
-  return inputs;
-}
-
-function nothingRead(failed: readonly InputReport[]): InputError {
-  const others = failed.length > 1 ? ` (nor any of ${counted(failed.length - 1, "other input")})` : "";
-  return new InputError(failed[0].error + others);
-}
-
-/** The inputs that the plan's steps can work with. */
-async function suited(inputs: readonly Input[], plan: Plan, failed: InputReport[]): Promise<Input[]> {
-  const kept = await Promise.all(inputs.map((input) =>
-    attempt(input.name, failed, () => {
-      try {
-        return resolvedSteps(plan, input.radar), input;
-      } catch (error) {
-        throw error instanceof InputError ? new InputError(`Cannot analyse ${input.name}: ${error.message}`) : error;
-      }
-    })
-  ));
-  return kept.flat();
+/** Where a plan looks with one radar. Plain CW has no range. */
+function searchOf(plan: Plan, radar: Radar): Pick<RunView, "rangeKm" | "dopplerHz"> {
+  const { rangeKm, dopplerHz } = plan.finder?.detector.search(radar) ?? resolveSearch(radar, {});
+  return { rangeKm: waveformKind(radar.waveform) === "cw" ? undefined : rangeKm, dopplerHz };
 }
 
 /**
@@ -142,6 +101,16 @@ async function suited(inputs: readonly Input[], plan: Plan, failed: InputReport[
  */
 export async function analyse(source: Source | undefined, options: AnalyseOptions = {}): Promise<Analysis> {
   checkAnalyseOptions(options);
+  const spool = new Spool();
+  return { ...await analyseTo(spool, source, options), [ARRAYS]: spool };
+}
+
+/** The run itself, with options that have been checked. The arrays of every window go to `sink`. */
+export async function analyseTo(
+  sink: BlockSink,
+  source: Source | undefined,
+  options: AnalyseOptions,
+): Promise<Analysis> {
   const workflow = options.workflow && checkWorkflow(options.workflow);
   const warnings = new Set<string>();
   function warn(message: string): void {
@@ -158,7 +127,7 @@ export async function analyse(source: Source | undefined, options: AnalyseOption
   const usable = await suited(probed, plan, failed);
   if (!usable.length) throw nothingRead(failed);
   failed.forEach(({ error }) => warn(error!));
-  const inputs = within(usable, fromS, toS, plan.upstream.integrationS);
+  const inputs = neededBetween(usable, fromS, toS, plan.upstream.integrationS);
   const { radar, first: firstSweep } = inputs[0] ?? usable[0];
   for (const input of inputs) cautions(input, plan, workflow, options).forEach(warn);
 
@@ -171,10 +140,10 @@ export async function analyse(source: Source | undefined, options: AnalyseOption
     ? undefined
     : new (await import("./cache/spectra_cache.ts")).SpectraCache(cacheOptions, warn);
 
-  const search = plan.finder?.detector.search(radar) ?? resolveSearch(radar, {});
-  const isCw = waveformKind(radar.waveform) === "cw";
-  const gallery = new Gallery(isCw ? search.dopplerHz : undefined);
-  const finder = new Finder(plan, pool, (window) => gallery.add(window));
+  const { rangeKm, dopplerHz } = searchOf(plan, radar);
+  const gallery = new Gallery(rangeKm ? undefined : dopplerHz);
+  const packer = new Packer((radar) => searchOf(plan, radar).rangeKm);
+  const finder = new Finder(plan, pool, (window) => (gallery.add(window), packer.add(window)));
   const progress = options.onProgress ?? (() => {});
   const campaign: Campaign = { inputs, plan, pool, cache, reports: [], usedSweeps: 0, warn, progress };
   const windows: WindowTime[] = [];
@@ -187,11 +156,15 @@ export async function analyse(source: Source | undefined, options: AnalyseOption
       windows.push({ timeS: spectra.timeS, durationS: spectra.durationS });
       sides.push(orientation(spectra));
       await finder.push(spectra);
+      for (const block of packer.take()) await sink.add(block);
     }
   }
   const { reports, usedSweeps } = campaign;
   if (reports.length && reports.every(({ error }) => error)) throw nothingRead([...reports, ...failed]);
   reports.forEach(({ error }) => error && warn(error));
+  await finder.drain();
+  packer.close();
+  for (const block of packer.take()) await sink.add(block);
   const echoes = await finder.finish(warn);
   orientationCaution(sides).forEach(warn);
   const sweeps = reports.reduce((sum, report) => sum + report.sweeps, 0);
@@ -215,8 +188,8 @@ export async function analyse(source: Source | undefined, options: AnalyseOption
     unusedSweeps: Math.max(0, sweeps - usedSweeps),
     plots: plan.plots,
     warnings: [...warnings],
-    rangeKm: isCw ? undefined : search.rangeKm,
-    dopplerHz: search.dopplerHz,
+    rangeKm,
+    dopplerHz,
     windows,
     echoes,
     events,

@@ -8,9 +8,10 @@ import { sameRadar } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";
 import type { SpectraCache } from "./cache/spectra_cache.ts";
 import { fileParts, type Part, type Recipe, recordingParts, spectraOf } from "./file_spectra.ts";
-import { type Input, startS, sweepPeriodS } from "./inputs.ts";
+import { type Input, startS } from "./inputs.ts";
 import type { Plan } from "./plan.ts";
 import type { Pool, Running } from "./pool.ts";
+import { seemsToFollow } from "./selection.ts";
 
 /** What became of one recording. */
 export interface InputReport {
@@ -72,9 +73,7 @@ function windowerFor(input: Input, plan: Plan): Windower {
 
 /** Where `next` is likely to begin in its window, if `input` begins at `place`. */
 function guessPlace(plan: Plan, input: Input, place: number, next: Input): number {
-  const spanS = input.likelySweeps * sweepPeriodS(input);
-  const follows = Math.abs(startS(next) - startS(input) - spanS) < 0.005 * spanS + input.periodS;
-  return follows && input.joins ? (place + input.likelySweeps) % windowerFor(input, plan).places : 0;
+  return seemsToFollow(input, next) ? (place + input.likelySweeps) % windowerFor(input, plan).places : 0;
 }
 
 /** The spectra of every window, in order. A recording that fails is reported, and the rest go on. */

@@ -46,6 +46,11 @@ export function spectraOf(window: SweepWindow, steps: readonly AnyStep[], upstre
   return integrate(prepared, upstream.measure, upstream.balance);
 }
 
+/** A cached warning may be shown for the same content under another name. */
+function withoutName(message: string, name: string): string {
+  return message.startsWith(name) ? message.slice(name.length) : `: ${message}`;
+}
+
 /** The parts of a recording. `sweeps` in a "spectra" part counts those that its windows used. */
 export async function* recordingParts(
   recording: Recording,
@@ -59,12 +64,13 @@ export async function* recordingParts(
   let head: Sweep[] | undefined = [];
   let spectra: Spectra[] = [];
   let sweeps = 0, used = 0;
-  for await (const sweep of recording.sweeps((message) => warnings.push(message.replace(name, "")))) {
+  for await (const sweep of recording.sweeps((message) => warnings.push(withoutName(message, name)))) {
     sweeps++;
     const windows = windower.push(sweep);
     if (head) {
       head.push(sweep);
-      if (!windower.ended) continue;
+      // The next window needs the whole cycle before it, which a short head does not hold.
+      if (windower.ended < (head.length > recording.radar.waveform.segments.length ? 1 : 2)) continue;
       yield { kind: "head", sweeps: head };
       head = undefined;
       continue;

@@ -20,6 +20,9 @@ const BATCH = 16, BATCHES_PER_WORKER = 3;
 
 const REQUIRED = ["timeS", "durationS", "rangeKm", "dopplerHz", "velocityMS", "snrDb"] as const;
 
+/** The year 5138. Milliseconds in place of seconds lie beyond it. */
+const LAST_TIME_S = 1e11;
+
 /** Runs a step. What a user's own function returns is checked, and a failure in it is reported under its name. */
 function apply(step: AnyStep, input: Frame | Echo[]): Frame | Echo[] {
   if (step.step) return step(input as never) as Frame | Echo[];
@@ -39,6 +42,9 @@ function apply(step: AnyStep, input: Frame | Echo[]): Frame | Echo[] {
   const lacking = Array.isArray(output) &&
     REQUIRED.find((key) => output.some((e: Echo) => typeof e?.[key] !== "number"));
   if (lacking) throw new InputError(`${name} returned an echo without a number for ${lacking}`);
+  if (Array.isArray(output) && !output.every((echo) => Math.abs(echo.timeS) < LAST_TIME_S)) {
+    throw new InputError(`${name} returned an echo whose timeS is no Unix time in seconds`);
+  }
   return output;
 }
 
@@ -98,9 +104,14 @@ export class Finder {
     this.each({ ...window, strengths });
   }
 
-  async finish(warn: (message: string) => void): Promise<Echo[]> {
+  /** Waits until every window so far has been searched. */
+  async drain(): Promise<void> {
     if (this.#batch.length) this.#send();
     while (this.#underWay.length) await this.#collect();
+  }
+
+  async finish(warn: (message: string) => void): Promise<Echo[]> {
+    await this.drain();
     const echoes = this.plan.finder?.detector.decide(this.#found, warn) ?? (this.#found as Echo[][]).flat();
     return this.plan.steps.slice(this.#echoSteps).reduce((rows, step) => apply(step, rows) as Echo[], echoes);
   }

@@ -1,54 +1,68 @@
-import type { Group } from "h5wasm";
-import type { WindowTime } from "../../dsp/frames.ts";
-import type { Column } from "./tables.ts";
+// results.h5, written block by block. Importing this module loads the HDF5 library, which is slow.
 
-const WINDOW_COLUMNS: readonly Column<WindowTime>[] = [
-  { name: "window_time", unit: "time", key: "timeS" },
-  { name: "window_duration_s", unit: "s", key: "durationS" },
-];
+import h5wasm from "h5wasm/node";
+import type { Block, BlockSink } from "./blocks.ts";
+import { addDimension, addVariable, type Meaning, type Values } from "./hdf5_parts.ts";
+import { type EchoRows, Series } from "./hdf5_series.ts";
 
-/** One dataset for each column, along a dimension scale, which is how xarray and netCDF know that they belong together. */
-function addTable<Row>(file: Group, dimension: string, columns: readonly Column<Row>[], rows: readonly Row[]): void {
-  const shape = [rows.length];
-  file.create_dataset({ name: dimension, data: Int32Array.from(rows.keys()), shape }).make_scale(dimension);
-  for (const { name, unit, key } of columns) {
-    const dataset = unit === "text"
-      ? file.create_dataset({ name, data: rows.map((row) => String(row[key] ?? "")), shape, dtype: "S" })
-      : file.create_dataset({ name, data: Float64Array.from(rows, (row) => Number(row[key] ?? NaN)), shape });
-    dataset.attach_scale(0, dimension);
-    if (unit !== "text") {
-      dataset.create_attribute("units", unit === "time" ? "seconds since 1970-01-01T00:00:00Z" : unit);
-    }
+/** What is known only when a run has ended. */
+export interface Ending {
+  readonly attributes: Readonly<Record<string, string | number>>;
+  /** The columns of echoes.csv, by the field of `Echo` that each holds. */
+  readonly columns: Readonly<Record<string, Meaning & { readonly values: Values }>>;
+  /** A block without windows, which gives the layout if there was no other. */
+  readonly blank: Block;
+}
+
+/** Where a run's results.h5 goes. Disposing of it before `finish` leaves a file that must be thrown away. */
+export interface Hdf5Writer extends BlockSink, Disposable {
+  finish(ending: Ending): void | Promise<void>;
+}
+
+// Otherwise the library prints its errors and goes on.
+(await h5wasm.ready).activate_throwing_error_handler();
+
+/** Writes on the calling thread. The first radar's arrays go in the root, and each other one's in a group. */
+export class Hdf5File implements Hdf5Writer {
+  readonly #file: InstanceType<typeof h5wasm.File>;
+  readonly #series: Series[] = [];
+  #open = true;
+
+  /** `path` is absolute. */
+  constructor(path: string) {
+    this.#file = new h5wasm.File(path, "w");
   }
-}
 
-/** Loads the HDF5 library, which takes long enough to be worth starting early. */
-export async function loadHdf5(): Promise<typeof import("h5wasm").default> {
-  const { default: h5wasm } = await import("h5wasm");
-  await h5wasm.ready;
-  return h5wasm;
-}
+  add(block: Block): void {
+    const { series } = block;
+    this.#series[series] ??= new Series(series ? this.#file.create_group(`radar_${series + 1}`) : this.#file, block);
+    this.#series[series].add(block);
+  }
 
-/** The bytes of results.h5: the echoes, every window that was searched, and the run's description. */
-export async function hdf5<Row>(
-  columns: readonly Column<Row>[],
-  echoes: readonly Row[],
-  windows: readonly WindowTime[],
-  runJson: string,
-): Promise<Uint8Array> {
-  const h5wasm = await loadHdf5();
-  const { FS } = await h5wasm.ready;
-  // The library has a file system of its own, in memory.
-  const path = `/${crypto.randomUUID()}.h5`;
-  const file = new h5wasm.File(path, "w");
-  try {
-    file.create_attribute("run", runJson);
-    addTable(file, "echo", columns, echoes);
-    addTable(file, "window", WINDOW_COLUMNS, windows);
-  } finally {
+  finish({ attributes, columns, blank }: Ending): void {
+    const file = this.#file;
+    if (!this.#series.length) this.add(blank);
+    for (const [name, value] of Object.entries({ ...attributes, radars: this.#series.length })) {
+      file.create_attribute(name, value, [], typeof value === "string" ? "S" : Number.isInteger(value) ? "<i" : "<d");
+    }
+    const echo = columns.timeS.values.length;
+    addDimension(file, { name: "echo", unit: "1", about: "row of echoes.csv" }, new Int32Array(echo).map((_, i) => i));
+    for (const column of Object.values(columns)) {
+      addVariable(file, { ...column, name: `echo_${column.name}` }, column.values, { echo });
+    }
+    const rows = Object.fromEntries(Object.entries(columns).map(([key, { values }]) => [key, values]));
+    for (const series of this.#series) series.finish(rows as unknown as EchoRows);
+    file.flush();
+    this.#open = false;
     file.close();
   }
-  const bytes = FS.readFile(path);
-  FS.unlink(path);
-  return bytes;
+
+  [Symbol.dispose](): void {
+    try {
+      if (this.#open) this.#file.close();
+    } catch {
+      // What kept the file from being finished has been thrown already.
+    }
+    this.#open = false;
+  }
 }

@@ -1,14 +1,29 @@
-import { join, relative, resolve } from "node:path";
-import { fileError } from "../../format/files.ts";
-import { checkKeys } from "../../radar/checks.ts";
+import { join, relative, sep } from "node:path";
+import { checkKeys, InputError, messageOf } from "../../radar/checks.ts";
 import { isoTime } from "../../radar/time.ts";
 import { VERSION } from "../../radar/version.ts";
-import type { Analysis } from "../analyse.ts";
-import { hdf5 } from "./hdf5.ts";
-import { csv, echoColumns, EVENT_COLUMNS } from "./tables.ts";
+import { type Analysis, ARRAYS } from "../analyse.ts";
+import { Draft, RUN_FILE } from "./folder.ts";
+import type { Ending, Hdf5Writer } from "./hdf5.ts";
+import { columnValues, csv, echoColumns, EVENT_COLUMNS } from "./tables.ts";
+
+export { prepareFolder } from "./folder.ts";
 
 /** The version of the layout of run.json, the tables and results.h5. */
 const RESULTS_FORMAT = 1;
+
+const HDF5_FILE = "results.h5";
+
+/** What every run writes besides run.json. */
+export const TABLE_FILES: readonly string[] = ["echoes.csv", "events.csv", HDF5_FILE];
+
+/** What was written. */
+export interface Saved {
+  /** The path of every file. */
+  files: string[];
+  /** One for each plot that was skipped. */
+  warnings: string[];
+}
 
 /** Field names as they are in files: `rangeKm` becomes `range_km`. */
 export function snakeCase(value: unknown): unknown {
@@ -18,8 +33,8 @@ export function snakeCase(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, field]) => [renamed(key), snakeCase(field)]));
 }
 
-function describe(run: Analysis): Record<string, unknown> {
-  return {
+function runJson(run: Analysis, more: { warnings: readonly string[]; outputs?: readonly string[] }): string {
+  const description = {
     format: RESULTS_FORMAT,
     version: VERSION,
     title: run.title,
@@ -32,68 +47,81 @@ function describe(run: Analysis): Record<string, unknown> {
     unusedSweeps: run.unusedSweeps,
     echoes: run.echoes.length,
   };
+  return JSON.stringify(snakeCase({ ...description, ...more }), null, 2) + "\n";
 }
 
-/** Writes beside the target and renames, so that a killed run leaves no half of a table. */
-async function writeWhole(path: string, content: string | Uint8Array): Promise<void> {
-  const draft = `${path}.${Deno.pid}.part`;
-  try {
-    await Deno.writeFile(draft, typeof content === "string" ? new TextEncoder().encode(content) : content);
-    await Deno.rename(draft, path);
-  } catch (error) {
-    await Deno.remove(draft).catch(() => {});
-    throw fileError("write", path, error);
-  }
+function endingOf(run: Analysis): Ending {
+  const { title, method, radar, rangeKm, echoes, warnings, parameters: { integrationS } } = run;
+  const columns = echoColumns(echoes, method === "fit");
+  const [none, flat] = [new Float64Array(), new Float32Array()];
+  const arrays = { timeS: none, durationS: none, looks: new Int32Array(), spectra: flat };
+  const kind = method === "convolution" ? { measure: "magnitude", snr: flat } as const : { measure: "power" } as const;
+  return {
+    attributes: {
+      format: RESULTS_FORMAT,
+      version: VERSION,
+      title,
+      method,
+      integration_s: integrationS,
+      run: runJson(run, { warnings }),
+    },
+    columns: Object.fromEntries(
+      columns.map((column) => [column.key, { ...column, values: columnValues(column, echoes) }]),
+    ),
+    blank: { series: 0, radar, rangeKm, ...kind, ...arrays },
+  };
 }
 
-/** The report and plots that an earlier run lists as its own in this folder. */
-async function earlierPlots(dir: string): Promise<string[]> {
-  try {
-    const { outputs } = JSON.parse(await Deno.readTextFile(join(dir, "run.json")));
-    return outputs.filter((name: string) => /^(report\.html|plots[\\/][\w.-]+)$/.test(name));
-  } catch {
-    return []; // No run has been saved here.
+/** Opens the draft's results.h5, on a thread of its own if `beside`. Its failures name the file in one line. */
+export async function openHdf5(draft: Draft, beside: boolean): Promise<Hdf5Writer> {
+  async function plainly<T>(act: () => T | Promise<T>): Promise<T> {
+    try {
+      return await act();
+    } catch (error) {
+      // The library's message is a stack of causes, of which the system's own is the one to show.
+      const reason = /error message = '([^']+)'/.exec((error as Error)?.message)?.[1] ?? messageOf(error);
+      throw new InputError(`Cannot write ${join(draft.dir, HDF5_FILE)}: ${reason}`, { cause: error });
+    }
   }
+  const Writer = beside ? (await import("./hdf5_thread.ts")).Hdf5Thread : (await import("./hdf5.ts")).Hdf5File;
+  const writer = await plainly((): Hdf5Writer => new Writer(join(draft.path, HDF5_FILE)));
+  return {
+    add: (block) => plainly(() => writer.add(block)),
+    finish: (ending) => plainly(() => writer.finish(ending)),
+    [Symbol.dispose]: () => writer[Symbol.dispose](),
+  };
 }
 
-/** Makes the folder, and checks that it can be written to. */
-export async function prepareFolder(dir: string): Promise<void> {
+/** Ends a draft whose results.h5 has been given the run's blocks, and publishes it. */
+export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, plots: boolean): Promise<Saved> {
+  const finished = hdf5.finish(endingOf(run));
   try {
-    await Deno.mkdir(dir, { recursive: true });
-    await Deno.remove(await Deno.makeTempFile({ dir }));
-  } catch (error) {
-    throw fileError("write to the folder", dir, error);
+    draft.write("echoes.csv", csv(echoColumns(run.echoes, run.method === "fit"), run.echoes));
+    draft.write("events.csv", csv(EVENT_COLUMNS, run.events));
+  } finally {
+    await finished;
   }
+  // The library's memory is given back before the renderers take theirs.
+  hdf5[Symbol.dispose]();
+  const { files, warnings } = plots
+    ? await (await import("../../plot/write.ts")).writePlots(run, run.plots, draft.path)
+    : { files: [], warnings: [] };
+  const names = [...TABLE_FILES, ...files.map((path) => relative(draft.path, path).replaceAll(sep, "/"))];
+  const outputs = [...names, RUN_FILE];
+  draft.write(RUN_FILE, runJson(run, { warnings: [...run.warnings, ...warnings], outputs }));
+  draft.publish(names, run.inputs.map(({ path }) => path));
+  return { files: outputs.map((name) => join(draft.dir, name)), warnings };
 }
 
 /**
  * Writes echoes.csv, events.csv, results.h5 and run.json, and unless `plots` is false the plots and report.html.
- * They replace an earlier run's, whose other plots are removed. The warnings are about plots that were skipped.
+ * When all are written they replace an earlier run's, whose other plots are removed; they never replace an input.
  */
-export async function saveResults(
-  run: Analysis,
-  dir: string,
-  options: { plots?: boolean } = {},
-): Promise<{ files: string[]; warnings: string[] }> {
+export async function saveResults(run: Analysis, dir: string, options: { plots?: boolean } = {}): Promise<Saved> {
   checkKeys("options", options, ["plots"]);
-  await prepareFolder(dir);
-  for (const name of await earlierPlots(dir)) await Deno.remove(join(dir, name)).catch(() => {});
-  const columns = echoColumns(run.echoes, run.method === "fit");
-  const description = describe(run);
-  const json = (more: object) => JSON.stringify(snakeCase({ ...description, ...more }), null, 2) + "\n";
-  const tables = {
-    "echoes.csv": csv(columns, run.echoes),
-    "events.csv": csv(EVENT_COLUMNS, run.events),
-    "results.h5": await hdf5(columns, run.echoes, run.windows, json({ warnings: run.warnings })),
-  };
-  for (const [name, content] of Object.entries(tables)) await writeWhole(join(dir, name), content);
-  const outputs = [...Object.keys(tables), "run.json"];
-  await writeWhole(join(dir, "run.json"), json({ warnings: run.warnings, outputs }));
-  if (options.plots === false) return { files: outputs.map((name) => join(dir, name)), warnings: [] };
-
-  const { writePlots } = await import("../../plot/write.ts");
-  const { files, warnings } = await writePlots(run, run.plots, dir);
-  outputs.push(...files.map((path) => relative(resolve(dir), resolve(path))));
-  await writeWhole(join(dir, "run.json"), json({ warnings: [...run.warnings, ...warnings], outputs }));
-  return { files: outputs.map((name) => join(dir, name)), warnings };
+  if (!run?.[ARRAYS]) throw new InputError("saveResults() takes what analyse() returned, or a copy made with { ... }");
+  using draft = new Draft(dir);
+  using hdf5 = await openHdf5(draft, false);
+  for (const block of run[ARRAYS].blocks()) await hdf5.add(block);
+  return await publish(run, draft, hdf5, options.plots !== false);
 }

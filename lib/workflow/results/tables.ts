@@ -3,48 +3,49 @@
 import type { EchoEvent } from "../../dsp/views.ts";
 import type { Echo } from "../../radar/echo.ts";
 import { isoTime } from "../../radar/time.ts";
+import type { Meaning } from "./hdf5_parts.ts";
 
-/** One column. A unit of "time" is Unix seconds, and of "text" is not a number. */
-export interface Column<Row> {
-  readonly name: string;
-  readonly unit: string;
+/** One column, and the field of a row that it holds. */
+export interface Column<Row> extends Meaning {
   readonly key: keyof Row;
 }
 
-const column = <Row>([name, unit, key]: readonly [string, string, keyof Row]): Column<Row> => ({ name, unit, key });
+function column<Row>([name, unit, key, about]: readonly [string, string, keyof Row, string]): Column<Row> {
+  return { name, unit, key, about };
+}
 
 const ALWAYS = ([
-  ["time", "time", "timeS"],
-  ["range_km", "km", "rangeKm"],
-  ["doppler_hz", "Hz", "dopplerHz"],
-  ["velocity_m_s", "m/s", "velocityMS"],
-  ["snr_db", "dB", "snrDb"],
-  ["duration_s", "s", "durationS"],
+  ["time", "time", "timeS", "start of the window"],
+  ["range_km", "km", "rangeKm", "range"],
+  ["doppler_hz", "Hz", "dopplerHz", "Doppler shift, positive toward the radar"],
+  ["velocity_m_s", "m/s", "velocityMS", "velocity toward the radar"],
+  ["snr_db", "dB", "snrDb", "signal-to-noise ratio, as the method defines it"],
+  ["duration_s", "s", "durationS", "length of the window"],
 ] as const).map(column<Echo>);
 
 const FROM_THE_FIT = ([
-  ["range_err_km", "km", "rangeErrKm"],
-  ["doppler_err_hz", "Hz", "dopplerErrHz"],
-  ["width_hz", "Hz", "widthHz"],
-  ["width_m_s", "m/s", "widthMS"],
-  ["width_is_upper_bound", "1", "widthIsUpperBound"],
-  ["extent_km", "km", "extentKm"],
-  ["line_width_m_s", "m/s", "lineWidthMS"],
-  ["ambiguous", "1", "ambiguous"],
-  ["type", "text", "type"],
-  ["track", "1", "track"],
+  ["range_err_km", "km", "rangeErrKm", "standard error of the range"],
+  ["doppler_err_hz", "Hz", "dopplerErrHz", "standard error of the Doppler shift"],
+  ["width_hz", "Hz", "widthHz", "Doppler width, as a standard deviation"],
+  ["width_m_s", "m/s", "widthMS", "Doppler width as a velocity"],
+  ["width_is_upper_bound", "1", "widthIsUpperBound", "1 if the range extent is mixed into the width"],
+  ["extent_km", "km", "extentKm", "range extent, as a standard deviation"],
+  ["line_width_m_s", "m/s", "lineWidthMS", "width of the line in the steepest sweep, as a velocity"],
+  ["ambiguous", "1", "ambiguous", "1 if another pairing of the lines is nearly as likely"],
+  ["type", "text", "type", "type of echo"],
+  ["track", "1", "track", "number shared by the rows of one echo"],
 ] as const).map(column<Echo>);
 
 /** The columns of events.csv. */
 export const EVENT_COLUMNS: readonly Column<EchoEvent>[] = ([
-  ["track", "1", "track"],
-  ["type", "text", "type"],
-  ["start", "time", "startS"],
-  ["end", "time", "endS"],
-  ["rows", "1", "rows"],
-  ["range_km", "km", "rangeKm"],
-  ["velocity_m_s", "m/s", "velocityMS"],
-  ["peak_snr_db", "dB", "peakSnrDb"],
+  ["track", "1", "track", "number of the track"],
+  ["type", "text", "type", "type of most of its rows"],
+  ["start", "time", "startS", "start of its first window"],
+  ["end", "time", "endS", "end of its last window"],
+  ["rows", "1", "rows", "its rows in echoes.csv"],
+  ["range_km", "km", "rangeKm", "range of its strongest row"],
+  ["velocity_m_s", "m/s", "velocityMS", "velocity of its strongest row"],
+  ["peak_snr_db", "dB", "peakSnrDb", "SNR of its strongest row"],
 ] as const).map(column<EchoEvent>);
 
 /** The columns of echoes.csv: all of them for the fit, and for another method those that it fills. */
@@ -52,16 +53,33 @@ export function echoColumns(echoes: readonly Echo[], all: boolean): Column<Echo>
   return [...ALWAYS, ...FROM_THE_FIT.filter(({ key }) => all || echoes.some((echo) => echo[key] !== undefined))];
 }
 
+/** One column of a table. What is missing is NaN, or in a column of text the empty string. */
+export function columnValues<Row>({ key, unit }: Column<Row>, rows: readonly Row[]): Float64Array | string[] {
+  if (unit === "text") return rows.map((row) => String(row[key] ?? ""));
+  return new Float64Array(rows.map((row) => Number(row[key] ?? NaN)));
+}
+
+/** Text that a spreadsheet reads as text: it would run what begins like a formula, even in quotes. */
+function textCell(text: string): string {
+  const inert = /^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text;
+  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
 function cell(value: unknown, unit: string): string {
-  if (value === undefined || Number.isNaN(value)) return "";
-  if (typeof value !== "number") {
-    return /[",\n]/.test(`${value}`) ? `"${`${value}`.replaceAll('"', '""')}"` : `${value}`;
-  }
+  if (value === undefined || value === null || Number.isNaN(value)) return "";
+  if (typeof value !== "number") return textCell(String(value));
   return unit === "time" ? isoTime(value) : String(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
 }
 
 /** A table as CSV, with a header even when it is empty. */
 export function csv<Row>(columns: readonly Column<Row>[], rows: readonly Row[]): string {
-  const lines = rows.map((row) => columns.map(({ key, unit }) => cell(row[key], unit)).join());
+  // The rows of a window share its time and its length, which are slow to print.
+  const values: unknown[] = columns.map(() => undefined), cells = columns.map(() => "");
+  const lines = rows.map((row) => {
+    columns.forEach(({ key, unit }, i) => {
+      if (row[key] !== values[i]) cells[i] = cell(values[i] = row[key], unit);
+    });
+    return cells.join();
+  });
   return [columns.map(({ name }) => name).join(), ...lines, ""].join("\n");
 }

@@ -1,0 +1,28 @@
+// The entry point of the thread that writes results.h5. Each order gets one reply, in turn.
+
+import type { Block } from "./blocks.ts";
+import type { Ending, Hdf5File } from "./hdf5.ts";
+
+/** Opens the file, adds to it, or ends it. */
+export type Order = { path: string } | { block: Block } | { ending: Ending };
+
+const scope = self as unknown as {
+  onmessage: (event: MessageEvent<Order>) => void;
+  postMessage(reply: { failure?: string }): void;
+};
+
+// Not a static import: orders that came before its top-level await ended would find no listener.
+const loaded = import("./hdf5.ts");
+let file: Hdf5File;
+
+scope.onmessage = async ({ data: order }) => {
+  try {
+    const { Hdf5File } = await loaded;
+    if ("path" in order) file = new Hdf5File(order.path);
+    else if ("block" in order) file.add(order.block);
+    else file.finish(order.ending);
+    scope.postMessage({});
+  } catch (error) {
+    scope.postMessage({ failure: (error as Error)?.message ?? String(error) });
+  }
+};
