@@ -4,12 +4,15 @@ import { ERRNO, libc } from "./libc.ts";
 
 const CLOCK_REALTIME = 0, CLOCK_MONOTONIC = 1, TIMER_ABSTIME = 1, SCHED_OTHER = 0, SCHED_FIFO = 1, TIME_ERROR = 5;
 
-const timespec = new BigInt64Array(2);
+/** A struct timespec as little-endian halves, since BigInts would make garbage at every reading. */
+const timespec = new Int32Array(4);
+const SECONDS = 0, NANOSECONDS = 2;
+
 const sleepCell = new Int32Array(new SharedArrayBuffer(4));
 
 function readS(clock: number): number {
   libc().clock_gettime(clock, timespec);
-  return Number(timespec[0]) + Number(timespec[1]) * 1e-9;
+  return (timespec[SECONDS] >>> 0) + timespec[NANOSECONDS] * 1e-9;
 }
 
 /** Seconds on the clock that never steps. */
@@ -30,9 +33,17 @@ export function wallOffsetS(): number {
 
 /** Blocks this thread until a monotonic time. */
 export function sleepUntil(timeS: number): void {
-  timespec[0] = BigInt(Math.floor(timeS));
-  timespec[1] = BigInt(Math.floor(timeS % 1 * 1e9));
+  timespec[SECONDS] = timeS;
+  timespec[NANOSECONDS] = timeS % 1 * 1e9;
   while (libc().clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, timespec, null) === ERRNO.EINTR);
+}
+
+/** As {@link sleepUntil}, but awake. It makes no garbage, whose collection would fall on the deadline. */
+export function spinUntil(timeS: number): void {
+  const { clock_gettime } = libc(), seconds = timeS | 0, nanoseconds = timeS % 1 * 1e9 | 0;
+  do clock_gettime(CLOCK_MONOTONIC, timespec); while (
+    timespec[SECONDS] < seconds || (timespec[SECONDS] === seconds && timespec[NANOSECONDS] < nanoseconds)
+  );
 }
 
 /** Blocks this thread for about this long. */

@@ -1,13 +1,13 @@
 // The thread that turns the sweeps. It touches neither the disk nor the samples, so nothing else can stall it.
 
-import { monotonicS, requestRealTime, sleepUntil } from "./clock.ts";
+import { monotonicS, requestRealTime, sleepUntil, spinUntil } from "./clock.ts";
 import type { Port } from "./ppdev.ts";
 import { BUSY, failureOf, HEARTBEAT, STOP, type ThreadScope } from "./thread.ts";
 import { portOf, type TurnJob, type TurnMessage } from "./transmitter.ts";
 import { runTurns } from "./turns.ts";
 
-/** The thread wakes this early and spins, which hides the time that waking takes. */
-const SPIN_S = 0.3e-3;
+/** The thread wakes this early and spins. On a busy computer, one waking in twenty took up to 0.8 ms. */
+const SPIN_S = 1e-3;
 const HEARTBEAT_S = 0.1;
 
 const scope = self as unknown as ThreadScope<TurnJob, TurnMessage>;
@@ -33,7 +33,7 @@ scope.onmessage = ({ data: { plan, link, durationS, cells } }) => {
       Atomics.add(cells, HEARTBEAT, 1);
       sleepUntil(Math.min(timeS - SPIN_S, nowS + HEARTBEAT_S));
     }
-    while (monotonicS() < timeS);
+    spinUntil(timeS);
   }
   try {
     const raw = portOf(link);
