@@ -66,6 +66,11 @@ export function gradientChannel({ title, domain: [low, high], stops }: Gradient)
   return { field: "value", type: "quantitative", scale, legend: { title, format: "~r", tickCount: 6 } };
 }
 
+/** The type that an echo is drawn as. One that a user's step made up has no colour, and is drawn as unknown. */
+export function drawnType({ type }: { readonly type?: EchoType }): EchoType {
+  return type && ECHO_TYPES.includes(type) ? type : "unknown";
+}
+
 /** The colour channel for echo types in the field `value`. All are listed, so that every legend is the same. */
 export function typeChannel(): Part {
   const scale = { domain: [...ECHO_TYPES], range: ECHO_TYPES.map((type) => TYPE_COLORS[type]) };

@@ -4,6 +4,7 @@ import type { Span } from "../radar/checks.ts";
 import { type Echo, ECHO_TYPES } from "../radar/echo.ts";
 import {
   colorAt,
+  drawnType,
   gradientChannel,
   legendLayer,
   rgb,
@@ -52,9 +53,8 @@ interface Coloring {
 
 function coloring(color: PlotColor, echoes: readonly Echo[]): Coloring {
   if (color === "type") {
-    const value = (echo: Echo) => echo.type ?? "unknown";
     const palette = ECHO_TYPES.map((type) => rgb(TYPE_COLORS[type]));
-    return { channel: typeChannel(), palette, value, index: (echo) => ECHO_TYPES.indexOf(value(echo)) };
+    return { channel: typeChannel(), palette, value: drawnType, index: (echo) => ECHO_TYPES.indexOf(drawnType(echo)) };
   }
   const raw = (echo: Echo) => color === "snr" ? echo.snrDb : echo.velocityMS;
   const gradient = (color === "snr" ? snrGradient : velocityGradient)(extent(echoes.map(raw)));

@@ -8,12 +8,16 @@ import { DENSITY } from "./raster.ts";
 /** A larger figure is drawn less densely, which bounds the memory that its PNG takes. */
 const MOST_PIXELS = 8e6;
 
+/** The characters that XML cannot hold even when escaped. One in a title would make the whole file unreadable. */
+const NOT_XML = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
+
 /** A spec as SVG. */
 export async function renderSvg(spec: PlotSpec): Promise<string> {
   const [vega, { compile }] = await Promise.all([import("vega"), import("vega-lite")]);
   const view = new vega.View(vega.parse(compile(spec as unknown as TopLevelSpec).spec), { renderer: "none" });
   try {
     return (await view.toSVG())
+      .replace(NOT_XML, "\ufffd")
       // Antialiasing would draw a seam between two cells that touch.
       .replaceAll('<g class="mark-rect role-mark', '<g shape-rendering="crispEdges" class="mark-rect role-mark')
       // Vega asks for unsmoothed images in CSS, which resvg and some editors do not read.
@@ -67,14 +71,17 @@ export async function renderPng(spec: PlotSpec): Promise<Uint8Array> {
 /** The endings of the files of one plot. */
 export const EXTENSIONS = [".vl.json", ".svg", ".png"] as const;
 
-/** Writes a file, and the folders above it. */
+/** Writes a file whole or not at all, and the folders above it. */
 export async function writeOutput(path: string, content: string | Uint8Array): Promise<void> {
+  const draft = `${path}.${crypto.randomUUID().slice(0, 8)}.part`;
   try {
     const folder = /^(.+)[\\/]/.exec(path)?.[1];
     if (folder) await Deno.mkdir(folder, { recursive: true });
-    await Deno.writeFile(path, typeof content === "string" ? new TextEncoder().encode(content) : content);
+    await Deno.writeFile(draft, typeof content === "string" ? new TextEncoder().encode(content) : content);
+    await Deno.rename(draft, path);
   } catch (error) {
-    throw new InputError(`Cannot write ${path}: ${messageOf(error)}`);
+    await Deno.remove(draft).catch(() => {});
+    throw new InputError(`Cannot write ${path}: ${messageOf(error).replace(/ \(os error.*/, "")}`);
   }
 }
 

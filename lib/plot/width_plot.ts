@@ -4,7 +4,7 @@ import { velocityMS } from "../radar/beat.ts";
 import { InputError } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import type { RunView } from "../dsp/views.ts";
-import { typeChannel } from "./colors.ts";
+import { drawnType, typeChannel } from "./colors.ts";
 import { extent, figure, type Frame, layer, notice, type PlotSpec, position, short } from "./figure.ts";
 
 const SIZE = { width: 560, height: 380 };
@@ -34,7 +34,7 @@ export function widthVelocitySpec(run: RunView): PlotSpec {
   const frame: Frame = { ...SIZE, x: [-fastest, fastest], y: [0, widest] };
   const kept = thinned(echoes, frame);
   // The commonest type is drawn first, so that it buries no other.
-  const values = [...Map.groupBy(kept, (echo) => echo.type ?? "unknown")].sort((a, b) => b[1].length - a[1].length)
+  const values = [...Map.groupBy(kept, drawnType)].sort((a, b) => b[1].length - a[1].length)
     .flatMap(([value, group]) =>
       group.map((echo) => ({
         velocity: short(echo.velocityMS, 5),

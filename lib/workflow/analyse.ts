@@ -7,6 +7,7 @@ import { counted } from "../format/files.ts";
 import { checkLayout, type Layout } from "../format/wav_sweeps.ts";
 import type { PlotRequest } from "../plot/requests.ts";
 import { checkOptions, InputError } from "../radar/checks.ts";
+import { ECHO_TYPES, type EchoType } from "../radar/echo.ts";
 import type { Radar } from "../radar/radar.ts";
 import { parseUtc } from "../radar/time.ts";
 import { waveformKind } from "../radar/waveform.ts";
@@ -87,6 +88,11 @@ export function checkAnalyseOptions(options: AnalyseOptions): void {
 
 function timeLimits({ from, to }: AnalyseOptions): [number, number] {
   return [from === undefined ? -Infinity : parseUtc("from", from), to === undefined ? Infinity : parseUtc("to", to)];
+}
+
+/** A type that a user's step made up is counted as unknown. */
+function ofKnownType<Row extends { readonly type?: EchoType }>(row: Row): Row {
+  return row.type === undefined || ECHO_TYPES.includes(row.type) ? row : { ...row, type: "unknown" };
 }
 
 /** Where a plan looks with one radar. Plain CW has no range. */
@@ -193,7 +199,7 @@ export async function analyseTo(
     windows,
     echoes,
     events,
-    hours: hourCounts(windows.map((window) => window.timeS), echoes, events),
+    hours: hourCounts(windows.map((window) => window.timeS), echoes.map(ofKnownType), events.map(ofKnownType)),
     firstSweep,
     ...gallery.views(echoes, plan.finder?.detector),
   };

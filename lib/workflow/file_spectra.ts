@@ -66,11 +66,11 @@ export async function* recordingParts(
   let sweeps = 0, used = 0;
   for await (const sweep of recording.sweeps((message) => warnings.push(withoutName(message, name)))) {
     sweeps++;
-    const windows = windower.push(sweep);
+    const { ended } = windower, windows = windower.push(sweep);
     if (head) {
       head.push(sweep);
-      // The next window needs the whole cycle before it, which a short head does not hold.
-      if (windower.ended < (head.length > recording.radar.waveform.segments.length ? 1 : 2)) continue;
+      // It ends with a window, and holds the whole cycle that the next window looks back on.
+      if (windower.ended === ended || head.length <= recording.radar.waveform.segments.length) continue;
       yield { kind: "head", sweeps: head };
       head = undefined;
       continue;

@@ -7,6 +7,7 @@ import type { RunView, Spectrogram } from "../dsp/views.ts";
 import type { Span } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import { binHz } from "../radar/radar.ts";
+import { waveformKind } from "../radar/waveform.ts";
 import type { Searched } from "./finder.ts";
 import type { Detector } from "./steps/step.ts";
 
@@ -31,6 +32,20 @@ class Thinned<T> {
 
 const MOST_DETAILS = 120, MOST_COLUMNS = 2400;
 
+/** For the spectra of the windows that are kept in full. */
+const MOST_DETAIL_BYTES = 60e6;
+
+/** An even number, since neighbours are merged in pairs. */
+function detailsThatFit({ values }: Spectra): number {
+  const pairs = Math.floor(MOST_DETAIL_BYTES / 2 / (values.length * values[0].byteLength));
+  return Math.min(MOST_DETAILS, 2 * Math.max(1, pairs));
+}
+
+function stronger(a: Searched, b: Searched): Searched {
+  const peak = ({ strengths }: Searched) => strengths.reduce((most, db) => Math.max(most, db), -Infinity);
+  return peak(b) > peak(a) ? b : a;
+}
+
 type Column = Spectrogram["columns"][number];
 
 function mergeColumns(a: Column, b: Column): Column {
@@ -42,10 +57,7 @@ function mergeColumns(a: Column, b: Column): Column {
 
 /** The window with the strongest echo in each stretch of the run, and for plain CW its spectrogram. */
 export class Gallery {
-  readonly #kept = new Thinned<Searched>(
-    MOST_DETAILS,
-    (a, b) => Math.max(...b.strengths) > Math.max(...a.strengths) ? b : a,
-  );
+  #kept?: Thinned<Searched>;
   readonly #columns = new Thinned<Column>(MOST_COLUMNS, mergeColumns);
   #axis?: Spectrogram["dopplerHz"];
 
@@ -53,8 +65,10 @@ export class Gallery {
   constructor(readonly cwDopplerHz?: Span) {}
 
   add(window: Searched): void {
-    this.#kept.add(window);
-    if (this.cwDopplerHz) this.#addColumn(window.spectra, this.cwDopplerHz);
+    (this.#kept ??= new Thinned(detailsThatFit(window.spectra), stronger)).add(window);
+    if (this.cwDopplerHz && waveformKind(window.spectra.radar.waveform) === "cw") {
+      this.#addColumn(window.spectra, this.cwDopplerHz);
+    }
   }
 
   #addColumn({ radar, values, measure, timeS, durationS }: Spectra, span: Span): void {
@@ -70,7 +84,7 @@ export class Gallery {
   /** The parts of a run's view that come from single windows. The highlight is the one with the most to see. */
   views(echoes: readonly Echo[], detector?: Detector): Pick<RunView, "details" | "highlight" | "spectrogram"> {
     const byTime = Map.groupBy(echoes, (echo) => echo.timeS);
-    const details = this.#kept.items.map(({ spectra, frame }) => {
+    const details = (this.#kept?.items ?? []).map(({ spectra, frame }) => {
       const { timeS, durationS } = spectra;
       const rows = byTime.get(timeS) ?? [];
       const view = () => ({ timeS, durationS, spectra, echoes: rows, maps: [], ...detector?.view(frame, rows) });

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { deserialize, serialize } from "node:v8";
-import { InputError, messageOf } from "../../radar/checks.ts";
+import { messageOf } from "../../radar/checks.ts";
 import { VERSION } from "../../radar/version.ts";
 import type { Part, Recipe } from "../file_spectra.ts";
 import type { Running } from "../pool.ts";
@@ -9,7 +9,16 @@ import { type CacheOptions, resolveCache } from "./options.ts";
 import { type Entry, Store, storeFiles } from "./store.ts";
 
 /** Raise it with any change to what a file's parts hold: reading, windows, sweep steps or integration. */
-export const SPECTRA_VERSION = 1;
+export const SPECTRA_VERSION = 2;
+
+/** How many parts are read before they are needed. */
+const READ_AHEAD = 3;
+
+/** The bytes of a file that a run reads. */
+type CachedFile = { readonly path: string; readonly bytes: number };
+
+/** Where one file's parts for one recipe belong. */
+type Slot = { readonly name: string; readonly path: string; readonly content: Fingerprint };
 
 /** The parts of files, kept between runs. No failure of the cache stops a run: it is a warning. */
 export class SpectraCache implements AsyncDisposable {
@@ -48,66 +57,76 @@ export class SpectraCache implements AsyncDisposable {
     await this.#read((store) => this.#readOnly ? Promise.resolve() : act(store).catch((e) => this.#fail(e, true)));
   }
 
+  #fingerprint({ path, bytes }: CachedFile): Promise<Fingerprint> {
+    const recall = (stamp: string) => this.#read((store) => store.recall(stamp));
+    if (!this.#fingerprints.has(path)) this.#fingerprints.set(path, fingerprint(path, bytes, recall));
+    return this.#fingerprints.get(path)!;
+  }
+
   /** A file's parts from the cache, or else from `compute`, and then kept. */
   async through(
-    { path, bytes }: { path: string; bytes: number },
+    file: CachedFile,
     recipe: Recipe,
     compute: () => Running<Part>,
   ): Promise<{ parts: Running<Part>; fromCache: boolean }> {
-    if (!this.#fingerprints.has(path)) this.#fingerprints.set(path, fingerprint(path, bytes));
-    const content = await this.#fingerprints.get(path)!;
-    const name = await sha256(
-      new TextEncoder().encode(JSON.stringify([SPECTRA_VERSION, VERSION, content.hash, recipe])),
-    );
-    const entry = await this.#read((store) => store.find(name));
-    const computed = (source: Running<Part>) => this.#keep(name, resolve(path), content, source);
-    if (entry) return { parts: this.#replay(name, entry, () => computed(compute())), fromCache: true };
+    if (!await this.#store || this.#broken) return { parts: compute(), fromCache: false };
+    const content = await this.#fingerprint(file);
+    const key = JSON.stringify([SPECTRA_VERSION, VERSION, content.hash, recipe]);
+    const slot = { name: await sha256(new TextEncoder().encode(key)), path: file.path, content };
+    const entry = await this.#read((store) => store.find(slot.name));
+    if (entry) return { parts: this.#replay(slot, entry, compute), fromCache: true };
     const source = compute();
-    const parts = computed(source);
+    const parts = this.#keep(slot, source);
     const stop = async () => (await source.return(undefined), parts.return(undefined));
     return { parts: { next: () => parts.next(), return: stop }, fromCache: false };
   }
 
-  async *#replay(name: string, entry: Entry, recompute: () => AsyncGenerator<Part>): AsyncGenerator<Part> {
-    const fetch = (blob: number) => blob < entry.blobs ? this.#read((store) => store.read(entry.id, blob)) : undefined;
-    await this.#write((store) => store.touch(name));
-    for (let blob = 0, coming = fetch(0); blob < entry.blobs; blob++) {
-      const bytes = await coming;
-      if (bytes) {
-        coming = fetch(blob + 1);
-        yield deserialize(bytes) as Part;
-        continue;
+  async *#replay(slot: Slot, entry: Entry, compute: () => Running<Part>): AsyncGenerator<Part> {
+    const { name, path, content } = slot;
+    const fetch = (blob: number) => this.#read((store) => store.read(entry.id, blob));
+    const coming = Array.from({ length: READ_AHEAD }, (_, blob) => fetch(blob));
+    const touched = this.#write(async (store) => {
+      await store.touch(name);
+      if (content.stamp) await store.note(content.stamp, content.hash);
+    });
+    let given = 0;
+    try {
+      for (let bytes; (bytes = await coming.shift()); given++) {
+        const part = deserialize(bytes) as Part;
+        if (part.kind !== "end") coming.push(fetch(given + READ_AHEAD));
+        yield part;
+        if (part.kind === "end") return;
       }
-      // The entry is damaged, or another run has just evicted it. The parts come out the same again.
-      if (!this.#broken) this.warn(`The cached spectra of ${entry.label} are damaged or gone: computing them again`);
-      await this.#write((store) => store.remove(name, entry.id));
-      let skip = blob;
-      for await (const part of recompute()) if (skip-- <= 0) yield part;
-      return;
+    } finally {
+      await Promise.all([touched, ...coming]);
     }
+    // The entry is damaged, or another run has just evicted it. The parts come out the same again.
+    if (!this.#broken) this.warn(`The cached spectra of ${path} are damaged or gone: computing them again`);
+    await this.#write((store) => store.remove(name, entry.id));
+    for await (const part of this.#keep(slot, compute())) if (given-- <= 0) yield part;
   }
 
-  async *#keep(name: string, label: string, content: Fingerprint, source: Running<Part>): AsyncGenerator<Part> {
-    const entry: Entry = { id: crypto.randomUUID(), blobs: 0, bytes: 0, label, usedAtMs: 0 };
-    const fits = () => entry.bytes <= (this.#options?.maxMb ?? 0) * 1e6;
-    let writing = Promise.resolve(), whole = false;
+  async *#keep({ name, path, content }: Slot, source: Running<Part>): AsyncGenerator<Part> {
+    const id = crypto.randomUUID(), maxBytes = this.#options!.maxMb * 1e6;
+    let writing = Promise.resolve(), bytes = 0, whole = false;
     try {
-      for (let next; !(next = await source.next()).done;) {
-        const bytes = serialize(next.value), blob = entry.blobs++;
-        entry.bytes += bytes.length;
+      for (let blob = 0, next; !(next = await source.next()).done; blob++) {
+        const body = serialize(next.value);
         await writing;
-        if (fits()) writing = this.#write((store) => store.write(entry.id, blob, bytes));
+        if ((bytes += body.length) <= maxBytes) writing = this.#write((store) => store.write(id, blob, body));
         yield next.value;
       }
       whole = await content.holds();
-      if (!whole) throw new InputError(`${label} changed while it was being read: its results cannot be trusted`);
+      if (!whole) this.warn(`${path} changed while it was being read: analyse it again when it is at rest`);
     } finally {
       await source.return(undefined);
       await writing;
       await this.#write(async (store) => {
-        if (whole && fits()) await store.publish(name, { ...entry, usedAtMs: Date.now() });
-        else await store.discard(entry.id);
-        await store.trim(this.#options!.maxMb * 1e6);
+        if (whole && bytes <= maxBytes) {
+          await store.publish(name, { id, bytes, content: content.hash, label: resolve(path), usedAtMs: Date.now() });
+          if (content.stamp) await store.note(content.stamp, content.hash);
+        } else await store.discard(id);
+        await store.trim(maxBytes);
       });
     }
   }

@@ -1,8 +1,9 @@
 // Sequences of blobs in Deno KV. Each is written under a random id and gets its name only when it is whole:
 //
 //   ["draft", id]              -> time of its last write
-//   ["piece", id, blob, piece] -> up to 64 KiB of one blob, which ends in its CRC-32
+//   ["piece", id, blob, piece] -> up to 64 KiB of one blob, which ends in a CRC-32 of its place and its bytes
 //   ["entry", name]            -> Entry
+//   ["stamp", stamp]           -> the hash of the content of the file that has this stamp
 
 import { join, resolve } from "node:path";
 import { crc32 } from "node:zlib";
@@ -13,8 +14,9 @@ import { messageOf } from "../../radar/checks.ts";
 /** A whole sequence. */
 export interface Entry {
   id: string;
-  blobs: number;
   bytes: number;
+  /** The hash of the content that it was made from. */
+  content: string;
   /** The file that it was made from, for people to read. */
   label: string;
   usedAtMs: number;
@@ -45,6 +47,11 @@ async function patiently<T>(act: () => Promise<T>): Promise<T> {
   }
 }
 
+function checksum(id: string, blob: number, body: Uint8Array): number {
+  return crc32(body, crc32(`${id} ${blob}`));
+}
+
+/** The database of one cache folder. Any number of processes may have it open. */
 export class Store {
   private constructor(readonly kv: Kv) {}
 
@@ -76,6 +83,16 @@ export class Store {
     return (await patiently(() => this.kv.get<Entry>(["entry", name]))).value ?? undefined;
   }
 
+  /** The hash that was noted for a file's stamp. */
+  async recall(stamp: string): Promise<string | undefined> {
+    return (await patiently(() => this.kv.get<string>(["stamp", stamp]))).value ?? undefined;
+  }
+
+  /** Notes a hash, for as long as an entry was made from that content. */
+  async note(stamp: string, hash: string): Promise<void> {
+    if (await this.recall(stamp) !== hash) await this.#commit((t) => t.set(["stamp", stamp], hash));
+  }
+
   /** Marks an entry as just used. */
   async touch(name: string): Promise<void> {
     const found = await patiently(() => this.kv.get<Entry>(["entry", name]));
@@ -86,13 +103,13 @@ export class Store {
   async read(id: string, blob: number): Promise<Uint8Array | undefined> {
     const bytes = concat((await this.#list<Uint8Array>(["piece", id, blob])).map(({ value }) => value));
     const body = bytes.subarray(0, -4);
-    return body.length && crc32(body) === viewOf(bytes).getUint32(body.length) ? body : undefined;
+    return body.length && checksum(id, blob, body) === viewOf(bytes).getUint32(body.length) ? body : undefined;
   }
 
   /** Adds a blob to a draft. */
   async write(id: string, blob: number, body: Uint8Array): Promise<void> {
     const bytes = concat([body, new Uint8Array(4)]);
-    viewOf(bytes).setUint32(body.length, crc32(body));
+    viewOf(bytes).setUint32(body.length, checksum(id, blob, body));
     const pieces = Math.ceil(bytes.length / PIECE_BYTES);
     for (let first = 0; first < pieces; first += PIECES_PER_COMMIT) {
       await this.#commit((t) => {
@@ -137,8 +154,13 @@ export class Store {
       if (Date.now() - value > ABANDONED_MS) await this.discard(String(key[1]));
     }
     let bytes = 0;
+    const kept = new Set<string>();
     for (const [name, entry] of [...await this.entries()].sort((a, b) => b[1].usedAtMs - a[1].usedAtMs)) {
       if ((bytes += entry.bytes) > maxBytes) await this.remove(name, entry.id);
+      else kept.add(entry.content);
+    }
+    for (const { key, value } of await this.#list<string>(["stamp"])) {
+      if (!kept.has(value)) await this.#commit((t) => t.delete(key));
     }
   }
 }

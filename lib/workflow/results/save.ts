@@ -80,7 +80,9 @@ export async function openHdf5(draft: Draft, beside: boolean): Promise<Hdf5Write
     } catch (error) {
       // The library's message is a stack of causes, of which the system's own is the one to show.
       const reason = /error message = '([^']+)'/.exec((error as Error)?.message)?.[1] ?? messageOf(error);
-      throw new InputError(`Cannot write ${join(draft.dir, HDF5_FILE)}: ${reason}`, { cause: error });
+      throw new InputError(`Cannot write ${join(draft.dir, HDF5_FILE)}: ${reason.replace(/ \(os error.*/, "")}`, {
+        cause: error,
+      });
     }
   }
   const Writer = beside ? (await import("./hdf5_thread.ts")).Hdf5Thread : (await import("./hdf5.ts")).Hdf5File;
