@@ -3,6 +3,9 @@ import { DeviceError } from "./libc.ts";
 /** The fastest that the estimate moves later, in seconds a second. Crystals drift by a tenth of this at most. */
 const SLEW = 1e-3;
 
+/** The estimate aims at the earliest stamp in this much of the stream. */
+const MEMORY_S = 1;
+
 /** A stamp further than this from the estimate is doubted. */
 const TOLERANCE_S = 0.003;
 
@@ -25,6 +28,8 @@ export class FrameClock {
   errorS = 0;
   #originS = NaN;
   #doubtedFrames = 0;
+  /** The origin according to each recent stamp that was not doubted. */
+  #recent: { frames: number; originS: number }[] = [];
 
   constructor(readonly sampleRateHz: number) {}
 
@@ -46,9 +51,16 @@ export class FrameClock {
     this.errorS = endS - this.timeS(this.frames);
     const doubted = Math.abs(this.errorS) > TOLERANCE_S;
     const slewS = SLEW * frames / this.sampleRateHz;
-    this.#originS += Math.min(slewS, doubted ? Math.max(-slewS, this.errorS) : this.errorS);
-    this.#doubtedFrames = doubted ? this.#doubtedFrames + frames : 0;
-    if (!doubted) this.vouched = this.frames;
+    if (doubted) {
+      this.#doubtedFrames += frames;
+      this.#originS += Math.sign(this.errorS) * slewS;
+      return;
+    }
+    [this.#doubtedFrames, this.vouched] = [0, this.frames];
+    const recent = this.#recent;
+    recent.push({ frames: this.frames, originS: this.#originS + this.errorS });
+    while (this.frames - recent[0].frames > MEMORY_S * this.sampleRateHz) recent.shift();
+    this.#originS = recent.reduce((earliest, { originS }) => Math.min(earliest, originS), this.#originS + slewS);
   }
 
   /** The time of a recent frame. */
@@ -60,6 +72,15 @@ export class FrameClock {
   frameAt(timeS: number): number {
     return (timeS - this.#originS) * this.sampleRateHz;
   }
+}
+
+/** An error if a card's measured rate is not the one that it granted. */
+export function rateError(grantedHz: number, measuredHz: number): DeviceError | undefined {
+  if (Math.abs(measuredHz / grantedHz - 1) <= RATE_ERROR) return;
+  return new DeviceError(
+    `The sound card granted ${grantedHz} Hz but delivers ${Number(measuredHz.toPrecision(3))} frames a second`,
+    "Stop any playback on it, and check its clock source and rate lock in alsamixer",
+  );
 }
 
 /** Checks a card's real rate, since a card may grant one rate and run at another. */
@@ -82,11 +103,8 @@ export class RateMeter {
     const hz = this.#frames / (endS - this.#fromS);
     [this.#fromS, this.#frames] = [endS, 0];
     if (Number.isNaN(hz)) return;
-    this.#misses = Math.abs(hz / this.sampleRateHz - 1) > RATE_ERROR ? this.#misses + 1 : 0;
-    if (this.#misses !== 3) return;
-    return new DeviceError(
-      `The sound card granted ${this.sampleRateHz} Hz but delivers ${Number(hz.toPrecision(3))} frames a second`,
-      "Stop any playback on it, and check its clock source and rate lock in alsamixer",
-    );
+    const error = rateError(this.sampleRateHz, hz);
+    this.#misses = error ? this.#misses + 1 : 0;
+    return this.#misses === 3 ? error : undefined;
   }
 }

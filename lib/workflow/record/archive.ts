@@ -31,7 +31,8 @@ interface OpenFile {
   syncedS: number;
 }
 
-const FLUSH_MS = 500;
+/** How often the queue is written. With one sweep, it is what a killed recorder loses. */
+export const FLUSH_MS = 500;
 
 /** A write that outlasts this many flush intervals is reported. */
 const SLOW_FLUSHES = 4;

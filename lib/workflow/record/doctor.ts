@@ -6,6 +6,7 @@ import { syncLevels } from "../../format/sync.ts";
 import { type CaptureJob, startCapture } from "../../hardware/capture.ts";
 import { type CardSetup, describeCard } from "../../hardware/card.ts";
 import { CLOCK_REMEDY, clockIsSynchronised, REAL_TIME_REMEDY, realTimeAllowed } from "../../hardware/clock.ts";
+import { rateError } from "../../hardware/frame_clock.ts";
 import { alsaVersion, captureDevices } from "../../hardware/libasound.ts";
 import { DeviceError } from "../../hardware/libc.ts";
 import { claimPort, releasePort } from "../../hardware/ppdev.ts";
@@ -60,21 +61,26 @@ function attempt(check: string, judge: () => Verdict): Finding {
 }
 
 /** An unbroken stretch of capture, which a gap starts anew. */
-async function listen(job: CaptureJob): Promise<{ card: CardSetup; channels: Float32Array[] }> {
+async function listen(job: CaptureJob): Promise<{ card: CardSetup; channels: Float32Array[]; measuredHz: number }> {
   const { promise, resolve, reject } = Promise.withResolvers<void>();
   let card!: CardSetup, blocks: Float32Array[][] = [], frames = 0, gaps = 0;
+  let stamps: [frames: number, timeS: number][] = [];
   const capture = startCapture({ ...job, reopenS: 0 }, (message) => {
     if (message.kind === "opened") card = message.setup;
     if (message.kind === "gap") {
-      [blocks, frames] = [[], 0];
+      [blocks, frames, stamps] = [[], 0, []];
       if (++gaps === 5) reject(new DeviceError(`Capture keeps breaking: ${message.reason}`, "Lighten the load"));
     }
     if (message.kind !== "block" || frames >= CAPTURE_S * card.sampleRateHz) return;
     blocks.push(message.channels);
-    if ((frames += message.channels[0].length) >= CAPTURE_S * card.sampleRateHz) resolve();
+    frames += message.channels[0].length;
+    if (message.endS !== undefined) stamps.push([frames, message.endS]);
+    if (frames >= CAPTURE_S * card.sampleRateHz) resolve();
   }, reject);
   await promise.finally(() => capture.stop());
-  return { card, channels: joinBlocks(blocks) };
+  const [first, last] = [stamps[0], stamps[stamps.length - 1]];
+  const measuredHz = stamps.length > 1 ? (last[0] - first[0]) / (last[1] - first[1]) : NaN;
+  return { card, channels: joinBlocks(blocks), measuredHz };
 }
 
 /** The verdicts on a capture. */
@@ -107,10 +113,14 @@ export function judgeSignal({ rmsDb, peakDb, clipped, hum, balance }: SignalHeal
 
 async function checkCard({ capture, station, radar }: Setup): Promise<Finding[]> {
   try {
-    const { card, channels } = await listen(capture);
-    const granted = describeCard(card);
+    const { card, channels, measuredHz } = await listen(capture);
+    const wrongRate = rateError(card.sampleRateHz, measuredHz);
     const sync = station.sync === undefined ? undefined : channels.pop();
-    const findings = [{ check: "card", ...ok(granted) }, ...judgeSignal(signalHealth(channels, radar.sampleRateHz))];
+    const findings = [
+      { check: "card", ...ok(describeCard(card)) },
+      { check: "rate", ...wrongRate ? failure(wrongRate) : ok(`${Number(measuredHz.toPrecision(3))} Hz measured`) },
+      ...judgeSignal(signalHealth(channels, radar.sampleRateHz)),
+    ];
     if (!sync) return findings;
     const square = syncLevels(sync).squareness >= SQUARE;
     const detail = `channel ${station.sync} holds ${square ? "a" : "no"} square wave`;
