@@ -8,33 +8,32 @@
 export { beatHz, velocityMS } from "./lib/radar/beat.ts";
 export { InputError, type Span } from "./lib/radar/checks.ts";
 export { COOPER_RAMP, COOPER_RECEIVER } from "./lib/radar/cooper.ts";
-export { type DesignFigures, designFigures } from "./lib/radar/design.ts";
+export type { DesignFigures } from "./lib/radar/design.ts";
 export type { Echo, EchoType } from "./lib/radar/echo.ts";
-export { defineRadar, type Radar, type Receiver, type Recording, type Sweep } from "./lib/radar/radar.ts";
+export type { Radar, Receiver, Recording, Sweep } from "./lib/radar/radar.ts";
 export { VERSION } from "./lib/radar/version.ts";
+export type { Ramp, Segment, Waveform } from "./lib/radar/waveform.ts";
 export {
   cw,
-  type Ramp,
+  defineRadar,
+  designFigures,
   sawtooth,
-  type Segment,
   sweepCw,
   triangle,
   twoBandwidth,
-  type Waveform,
   waveform,
-} from "./lib/radar/waveform.ts";
+} from "./lib/workflow/shown.ts";
 
 // Simulation
-export { type Preset, preset, PRESET_NAMES, type PresetName } from "./lib/sim/presets.ts";
+export { type Preset, PRESET_NAMES, type PresetName } from "./lib/sim/presets.ts";
 export type { Scene, SceneEcho, SceneNoise } from "./lib/sim/scene.ts";
-export { simulate } from "./lib/sim/simulate.ts";
-export { saveSimulation, truthOf } from "./lib/workflow/save_simulation.ts";
+export { saveSimulation } from "./lib/workflow/save_simulation.ts";
+export { preset, simulate, truthOf } from "./lib/workflow/shown.ts";
 
 // Workflows and their steps
 export type { Amplitudes, RangeDopplerMap, Region, SnrSpectra, Spectra, SweepWindow } from "./lib/dsp/frames.ts";
 export { frequencyAxis } from "./lib/dsp/frames.ts";
-export { rangeConvolution, rangeDopplerMaps } from "./lib/dsp/convolution/map.ts";
-export { averageSpectra, windowsOf } from "./lib/workflow/by_hand.ts";
+export { averageSpectra, rangeConvolution, rangeDopplerMaps, windowsOf } from "./lib/workflow/shown.ts";
 export {
   byRegion,
   convolve,
@@ -62,3 +61,8 @@ export * from "./lib/format/index.ts";
 export * from "./lib/workflow/index.ts";
 export * from "./lib/plot/index.ts";
 export * from "./lib/workflow/record/index.ts";
+export * from "./lib/workflow/monitor/index.ts";
+
+// Notebooks. These named exports take the place of the plain ones above.
+export { show } from "./lib/plot/display/show.ts";
+export { analyse, mapSpec, openRecording, plotSpec } from "./lib/workflow/shown.ts";

@@ -3,6 +3,7 @@
 import type { Amplitudes, Measure, SnrSpectra, Spectra, SweepWindow } from "../../dsp/frames.ts";
 import type { Search } from "../../dsp/search.ts";
 import type { WindowView } from "../../dsp/views.ts";
+import { show } from "../../plot/display/show.ts";
 import { InputError } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
 import type { Radar } from "../../radar/radar.ts";
@@ -87,12 +88,12 @@ function wrongInput(info: StepInfo, given: Stage | undefined, place = ""): Input
   );
 }
 
-/** Makes a function into a built-in step that checks what it is given. */
+/** Makes a function into a built-in step that checks what it is given, and whose result a notebook can show. */
 export function makeStep<In, Out>(info: StepInfo, run: (input: In) => Out): Step<In, Out> {
   const checked = (input: In): Out => {
     const stage = stageOf(input);
     if (!stage || !info.takes.includes(stage)) throw wrongInput(info, stage);
-    return run(input);
+    return show(run(input) as Out & object);
   };
   return Object.assign(checked, { step: info });
 }

@@ -1,0 +1,14 @@
+// The public face of the monitor. Its modules load when it is called, so analysis never pays for them.
+
+import type { Monitor, MonitorOptions } from "./monitor.ts";
+
+export type { Monitor, MonitorOptions };
+
+/**
+ * Serves a live page of the latest map, the echoes and the radar's health. Given the folder of a recorder it follows
+ * that, and given a recording it replays it. It only reads, and runs until it is closed.
+ */
+export async function monitor(path: string, options: MonitorOptions = {}): Promise<Monitor> {
+  const { startMonitor } = await import("./monitor.ts");
+  return await startMonitor(path, options);
+}
