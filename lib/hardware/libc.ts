@@ -6,6 +6,8 @@ const SYMBOLS = {
   // int open(const char *path, int flags)
   open: { parameters: ["buffer", "i32"], result: "i32" },
   close: { parameters: ["i32"], result: "i32" },
+  // int access(const char *path, int mode)
+  access: { parameters: ["buffer", "i32"], result: "i32" },
   // int ioctl(int fd, unsigned long request, void *argument)
   ioctl: { parameters: ["i32", "u64", "buffer"], result: "i32" },
   // int clock_gettime(clockid_t, struct timespec *now)

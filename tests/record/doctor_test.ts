@@ -77,7 +77,7 @@ test("the doctor passes working devices without a byte to the board, and names e
       assert.match(found.library, /^fail: Cannot load .*absent.so/);
       assert.match(found.port, /^fail: Cannot open .*absent/);
       assert.match(found.waveform, /^warn: .*no licence/);
-      assert.match(found.disk, /^fail: .*not a folder/);
+      assert.match(found.disk, /^fail: .*not a directory/);
     }),
   );
 });

@@ -1,6 +1,6 @@
 // A station's check-up. It writes nothing to the parallel port.
 
-import { accessSync, constants, existsSync, statfsSync, statSync } from "node:fs";
+import { constants, existsSync, statfsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { syncLevels } from "../../format/sync.ts";
 import { type CaptureJob, startCapture } from "../../hardware/capture.ts";
@@ -8,12 +8,12 @@ import { type CardSetup, describeCard } from "../../hardware/card.ts";
 import { CLOCK_REMEDY, clockIsSynchronised, REAL_TIME_REMEDY, realTimeAllowed } from "../../hardware/clock.ts";
 import { rateError } from "../../hardware/frame_clock.ts";
 import { alsaVersion, captureDevices } from "../../hardware/libasound.ts";
-import { DeviceError } from "../../hardware/libc.ts";
+import { DeviceError, errno, errnoText, libc, toCString } from "../../hardware/libc.ts";
 import { claimPort, releasePort } from "../../hardware/ppdev.ts";
 import { checkLicence } from "../../hardware/site.ts";
 import { DEFAULT_PORT } from "../../hardware/station.ts";
 import { planSweeps } from "../../hardware/sweep_plan.ts";
-import { checkKeys, InputError, messageOf } from "../../radar/checks.ts";
+import { checkKeys, InputError } from "../../radar/checks.ts";
 import type { Radar } from "../../radar/radar.ts";
 import { cycleS } from "../../radar/waveform.ts";
 import { joinBlocks, SQUARE } from "./free_cutter.ts";
@@ -136,12 +136,10 @@ async function checkCard({ capture, station, radar }: Setup): Promise<Finding[]>
 function checkDisk(out: string, { waveform, samplesPerSweep }: Radar): Verdict {
   let folder = resolve(out);
   while (!existsSync(folder)) folder = dirname(folder);
-  try {
-    if (!statSync(folder).isDirectory()) throw new Error("it is not a folder");
-    accessSync(folder, constants.W_OK);
-  } catch (error) {
+  // The kernel is asked, since a mode tells nothing of groups or a read-only mount. The slash makes it want a folder.
+  if (libc().access(toCString(`${folder}/`), constants.W_OK | constants.X_OK) < 0) {
     const remedy = "Choose another folder, or give this user the right to write there";
-    return { status: "fail", detail: `Cannot write to ${folder}: ${messageOf(error)}`, remedy };
+    return { status: "fail", detail: `Cannot write to ${folder}: ${errnoText(errno())}`, remedy };
   }
   const { bavail, bsize } = statfsSync(folder);
   const hours = bavail * bsize / (waveform.segments.length * (12 + 6 * samplesPerSweep) / cycleS(waveform)) / 3600;
