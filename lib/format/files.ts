@@ -15,6 +15,28 @@ export function fileError(action: string, path: string, error: unknown): InputEr
   return new InputError(`Cannot ${action} ${path}: ${reason}`);
 }
 
+/** The size of a file. */
+export function fileSize(path: string): number {
+  try {
+    const info = Deno.statSync(path);
+    if (!info.isFile) throw new InputError(`Cannot read ${path}: it is ${info.isDirectory ? "a folder" : "no file"}`);
+    return info.size;
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}
+
+/** A file that is in none of the formats, as opposed to a damaged recording. A folder may hold such files. */
+export class NotARecording extends InputError {}
+
+/** Puts the file in front of an error's message, unless that names one already. */
+export function readError(path: string, error: unknown): unknown {
+  if (error instanceof InputError && !error.message.startsWith("Cannot read")) {
+    error.message = `Cannot read ${path}: ${error.message}`;
+  }
+  return error;
+}
+
 /** The bytes from `start` to `end`, or to the end of the file, in fresh chunks. */
 export function* fileChunks(path: string, chunkBytes: number, start = 0, end = Infinity): Generator<Uint8Array> {
   try {
@@ -39,6 +61,16 @@ export function readBytes(path: string, start: number, length: number): Uint8Arr
   return new Uint8Array();
 }
 
+/** Where the zeros begin that a file of `bytes` bytes ends in. */
+export function zerosFrom(path: string, bytes: number): number {
+  for (let end = bytes, step = 64; end > 0; end -= step, step = 2 ** 20) {
+    const start = Math.max(0, end - step);
+    const chunk = readBytes(path, start, end - start);
+    for (let i = chunk.length; i > 0; i--) if (chunk[i - 1]) return start + i;
+  }
+  return 0;
+}
+
 /** A little-endian-capable view of the same memory. */
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -53,5 +85,5 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
 
 /** A count with thousands separators, for messages. */
 export function counted(n: number, noun = ""): string {
-  return `${n.toLocaleString("en-US")}${noun && ` ${noun}${n === 1 ? "" : "s"}`}`;
+  return `${String(n).replace(/\B(?=(\d{3})+$)/g, ",")}${noun && ` ${noun}${n === 1 ? "" : "s"}`}`;
 }

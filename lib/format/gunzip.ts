@@ -1,75 +1,41 @@
 import { createGunzip } from "node:zlib";
-import { fileChunks } from "./files.ts";
+import { readBytes } from "./files.ts";
+import { type GzipFault, inflate, packed, skipping } from "./inflate.ts";
 
-/** How a gzip stream ended, if not cleanly. */
-export type GzipDamage = "truncated" | "checksum" | "corrupt";
+/** What was wrong with a gzip file: at least one fault. */
+export type GzipDamage = readonly GzipFault[];
 
-/** Inflates pieces until they end or one fails. `node:zlib` takes two thirds of `DecompressionStream`'s time. */
-async function* inflate(
-  pieces: Iterable<Uint8Array>,
-  chunkSize: number,
-): AsyncGenerator<Uint8Array, { damage?: GzipDamage; goodBytes: number }> {
-  const gunzip = createGunzip({ chunkSize });
-  const ready: Uint8Array[] = [];
-  let failure: Error | undefined;
-  let closed = false, goodBytes = 0;
-  let wake = () => {};
-  gunzip.on("data", (chunk: Uint8Array) => ready.push(new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length)));
-  gunzip.on("error", (error) => failure = error);
-  gunzip.on("close", () => (closed = true, wake()));
-  const step = (act: (done: () => void) => void) =>
-    new Promise<void>((resolve) => closed ? resolve() : act(wake = resolve));
-  try {
-    for (const piece of pieces) {
-      await step((done) => gunzip.write(piece, done));
-      yield* ready.splice(0);
-      if (gunzip.destroyed) break;
-      goodBytes += piece.length;
-    }
-    await step(() => gunzip.end());
-    yield* ready.splice(0);
-  } finally {
-    gunzip.destroy();
+/** A member that was cut short is misread into the next one for far less than this. */
+const OVERRUN_BYTES = 2 ** 19;
+
+/** Where a gzip member seems to begin in `bytes`, from `from` on, or -1. */
+export function memberAt(bytes: Uint8Array, from = 0): number {
+  for (let at = from - 1; (at = bytes.indexOf(0x1f, at + 1)) >= 0;) {
+    if (bytes[at + 1] === 0x8b && bytes[at + 2] === 8 && bytes[at + 3] < 32 && !(bytes[at + 8] & ~6)) return at;
   }
-  if (!failure) return { goodBytes };
-  if (/unexpected end/.test(failure.message)) return { damage: "truncated", goodBytes };
-  return { damage: /(data|length) check/.test(failure.message) ? "checksum" : "corrupt", goodBytes };
+  return -1;
 }
 
 /**
- * Inflates the first `bytes` bytes of a file, through any number of gzip members. At damage it yields all that
- * decodes before it, and returns the kind.
+ * Inflates the first `bytes` bytes of a file, through any number of gzip members. It yields all that can be
+ * decoded, before and after any damage, and returns what was wrong.
  */
 export async function* gunzipFile(
   path: string,
   bytes: number,
   chunkBytes: number,
 ): AsyncGenerator<Uint8Array, GzipDamage | undefined> {
-  let delivered = 0, goodBytes = 0;
-  let damage: GzipDamage | undefined;
-  // zlib discards the output of a piece that fails, so damage is approached again in ever smaller pieces.
-  for (const pieceBytes of [chunkBytes, 1024, 1]) {
-    const pieces = function* (): Generator<Uint8Array> {
-      yield* fileChunks(path, chunkBytes, 0, goodBytes);
-      yield* fileChunks(path, pieceBytes, goodBytes, bytes);
-    };
-    const chunks = inflate(pieces(), 2 * chunkBytes);
-    try {
-      for (let at = 0;;) {
-        const next = await chunks.next();
-        if (next.done) {
-          ({ damage, goodBytes } = next.value);
-          break;
-        }
-        const fresh = next.value.subarray(Math.max(0, delivered - at));
-        at += next.value.length;
-        delivered += fresh.length;
-        if (fresh.length) yield fresh;
-      }
-    } finally {
-      await chunks.return({ goodBytes });
-    }
-    if (!damage || damage === "truncated") break;
+  const file = packed(path, bytes);
+  let delivered = 0;
+  // node:zlib takes two thirds of DecompressionStream's time.
+  const chunks = inflate(createGunzip({ chunkSize: 2 * chunkBytes }), file, 0, chunkBytes);
+  const { fault, used } = yield* skipping(chunks, 0, (chunk) => delivered += chunk.length);
+  const here = { from: delivered, to: delivered };
+  if (!fault && used >= file.end) return file.padded ? [{ kind: "padding", ...here }] : undefined;
+  const from = Math.max(1, file.end - OVERRUN_BYTES);
+  if (fault === "truncated" && memberAt(readBytes(path, from, file.end - from)) < 0) {
+    return [{ kind: "truncated", ...here }];
   }
-  return damage;
+  const faults = yield* (await import("./gunzip_salvage.ts")).salvage(file, delivered);
+  return faults.length ? faults : undefined;
 }

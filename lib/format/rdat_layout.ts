@@ -3,12 +3,21 @@
 import { InputError } from "../radar/checks.ts";
 import { COOPER_RECEIVER, DDS_COUNT_HZ } from "../radar/cooper.ts";
 import { DDS_TICK_S, nearestStep, stepSlopeHzPerS } from "../radar/dds.ts";
-import { defineRadar, type Radar } from "../radar/radar.ts";
-import { bandHz, triangle, twoBandwidth, type Waveform, waveformKind } from "../radar/waveform.ts";
+import { checkReceiver, type Radar, type Receiver } from "../radar/radar.ts";
+import {
+  bandHz,
+  type Segment,
+  triangle,
+  twoBandwidth,
+  type Waveform,
+  waveform,
+  waveformKind,
+} from "../radar/waveform.ts";
 import { viewOf } from "./files.ts";
 
 export const HEADER_BYTES = 28;
 export const RECORD_HEAD_BYTES = 12;
+export const MOST_FRAMES = 2 ** 20;
 
 /** The version of the extension that this release writes, and the newest that it reads. */
 export const FORMAT_VERSION = 1;
@@ -47,11 +56,21 @@ export function encodeHeader(header: Header): Uint8Array {
   return bytes;
 }
 
+/** Whether two headers describe one radar. */
+export function sameHeader(a: Header, b: Header): boolean {
+  return FIELDS.every((field) => field === "capacity" || a[field] === b[field]);
+}
+
+/** The size of one sweep in the unpacked file. */
+export function recordBytes({ header, sampleBytes }: { header: Header; sampleBytes: number }): number {
+  return RECORD_HEAD_BYTES + 2 * sampleBytes * header.frames;
+}
+
 /** The header, or nothing if these bytes cannot be one. There is no magic number to go by. */
 export function decodeHeader(bytes: Uint8Array): Header | undefined {
   const entries = FIELDS.map((field, i) => [field, viewOf(bytes).getInt32(4 * i, true)]);
   const h = Object.fromEntries(entries) as Header;
-  const plausible = h.capacity >= 0 && h.frames >= 16 && h.frames <= 2 ** 20 && h.bottomKHz >= 0 &&
+  const plausible = h.capacity >= 0 && h.frames >= 16 && h.frames <= MOST_FRAMES && h.bottomKHz >= 0 &&
     h.topKHz >= h.bottomKHz && h.stepMilliHz >= 0 && h.stepNs > 0 && h.rateHz > 0 && h.rateHz <= 1e9;
   return plausible ? h : undefined;
 }
@@ -103,6 +122,13 @@ export function segmentFlags(waveform: Waveform, signal: Radar["signal"]): numbe
   return waveform.segments.map((segment, i) => (segment.slopeHzPerS > 0 ? UP : 0) | INDEXED | i << 8);
 }
 
+/** A radar as a file states it. Its sampling may outlast its sweep, as in some files of the 2004 layout. */
+export function storedRadar(segments: readonly Segment[], receiver: Receiver): Radar {
+  const { sampleRateHz = NaN, samplesPerSweep = NaN, delayS = NaN, signal = "iq" } = receiver;
+  checkReceiver({ sampleRateHz, samplesPerSweep, delayS, signal });
+  return { waveform: waveform(segments), sampleRateHz, samplesPerSweep, delayS, signal };
+}
+
 /** The extension in the gzip header that `bytes` begin with, if it has one. */
 export function decodeExtension(bytes: Uint8Array): Extension | undefined {
   const FEXTRA = 4;
@@ -117,11 +143,14 @@ export function decodeExtension(bytes: Uint8Array): Extension | undefined {
     } catch {
       throw new InputError("the description in its gzip header is damaged");
     }
-    if (!(extension.format <= FORMAT_VERSION)) {
+    if (!Number.isInteger(extension?.format) || typeof extension.radar !== "object" || !extension.radar) {
+      throw new InputError("the description in its gzip header is damaged");
+    }
+    if (extension.format > FORMAT_VERSION) {
       throw new InputError(`it has format ${extension.format}, and this release reads up to ${FORMAT_VERSION}`);
     }
     const { waveform, ...receiver } = extension.radar;
-    return { ...extension, radar: defineRadar(waveform, receiver) };
+    return { ...extension, radar: storedRadar(waveform?.segments, receiver) };
   }
   return undefined;
 }

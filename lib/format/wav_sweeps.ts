@@ -7,7 +7,7 @@ import { measuredRadar, SweepCutter, type SyncLevels, syncLevels, type SyncRun, 
 import { wavBlocks, type WavFile } from "./wav.ts";
 
 /** Where things are in a WAV file. Channels count from 0, which is left. */
-export interface WavLayout {
+export interface Layout {
   /** For an I/Q signal. Defaults: 0 and 1. */
   i?: number;
   q?: number;
@@ -22,21 +22,21 @@ export interface WavLayout {
 }
 
 /** What a WAV file does not say about itself. A workflow has these fields. */
-export interface WavSetup {
+export interface FileSetup {
   waveform?: Waveform;
   /** The file's own sample rate is always used. */
   receiver?: Partial<Receiver>;
-  wav?: WavLayout;
+  layout?: Layout;
 }
 
 const SQUARE = 0.8;
 
 /** Checks the fields of a layout that are given. */
-export function checkWavLayout(layout: WavLayout): void {
+export function checkLayout(layout: Layout): void {
   const channel = { unit: "", min: 0, max: 255, integer: true };
   const limits = { i: channel, q: channel, beat: channel, sync: channel, firstSweepS: { unit: "s", min: 0 } };
-  checkOptions("wav", layout, limits, ["start"]);
-  if (layout.start !== undefined) parseUtc("wav.start", layout.start);
+  checkOptions("layout", layout, limits, ["start"]);
+  if (layout.start !== undefined) parseUtc("layout.start", layout.start);
 }
 
 /** The levels of each channel in its liveliest second, since a radar may be off for part of a file. */
@@ -71,9 +71,9 @@ function leadingRuns(file: WavFile, channel: number, levels: SyncLevels): SyncRu
   return runs;
 }
 
-function chooseChannels(file: WavFile, real: boolean, layout: WavLayout, levels: SyncLevels[]) {
+function chooseChannels(file: WavFile, real: boolean, layout: Layout, levels: SyncLevels[]) {
   if (real ? layout.i !== undefined || layout.q !== undefined : layout.beat !== undefined) {
-    throw new InputError(`wav.beat goes with receiver.signal "real", and wav.i and wav.q with "iq"`);
+    throw new InputError(`layout.beat goes with receiver.signal "real", and layout.i and layout.q with "iq"`);
   }
   const sync = layout.sync ?? (real && layout.firstSweepS === undefined ? squarest(levels) : undefined);
   const signal = real ? [layout.beat ?? (sync === 0 ? 1 : 0)] : [layout.i ?? 0, layout.q ?? 1];
@@ -81,16 +81,16 @@ function chooseChannels(file: WavFile, real: boolean, layout: WavLayout, levels:
   if (Math.max(...used) >= file.channels) {
     throw new InputError(`it has ${counted(file.channels, "channel")}, and channel ${Math.max(...used)} is needed`);
   }
-  if (new Set(used).size < used.length) throw new InputError("one channel is given two jobs in the workflow's wav");
+  if (new Set(used).size < used.length) throw new InputError("one channel is given two jobs in the workflow's layout");
   return { signal, sync };
 }
 
 /** Cuts a WAV file into sweeps: at its sync edges, or else by the waveform's own times. */
-export function wavRecording(file: WavFile, setup: WavSetup): Recording {
-  const { waveform, wav: layout = {} } = setup;
+export function wavRecording(file: WavFile, setup: FileSetup): Recording {
+  const { waveform, layout = {} } = setup;
   try {
     if (!waveform) throw new InputError("a WAV file does not say what was transmitted. Give a workflow");
-    checkWavLayout(layout);
+    checkLayout(layout);
     checkNumber("its length", file.frames, { unit: "frames", min: 1 });
     const receiver = { delayS: 0, ...setup.receiver, sampleRateHz: file.sampleRateHz };
     const real = receiver.signal === "real";
@@ -105,7 +105,9 @@ export function wavRecording(file: WavFile, setup: WavSetup): Recording {
         warnings.push(`${file.path} has ramps of ${measured.toFixed(2)} ms, not ${nominal} ms: used the measured time`);
       }
     } else if (real && layout.firstSweepS === undefined && waveform.segments.some((s) => s.slopeHzPerS !== 0)) {
-      throw new InputError("no channel holds a sync square wave. Set wav.sync, or wav.firstSweepS to cut by time");
+      throw new InputError(
+        "no channel holds a sync square wave. Set layout.sync, or layout.firstSweepS to cut by time",
+      );
     } else {
       radar = defineRadar(waveform, receiver);
       const square = squarest(levels);
@@ -117,7 +119,7 @@ export function wavRecording(file: WavFile, setup: WavSetup): Recording {
       radar,
       async *sweeps(warn = () => {}): AsyncGenerator<Sweep> {
         warnings.forEach((message) => warn(message));
-        const cutter = new SweepCutter(radar, layout.start === undefined ? 0 : parseUtc("wav.start", layout.start));
+        const cutter = new SweepCutter(radar, layout.start === undefined ? 0 : parseUtc("layout.start", layout.start));
         const findRuns = sync === undefined ? undefined : syncRuns(levels[sync]);
         const { segments } = radar.waveform;
         let frames = 0, turn = (layout.firstSweepS ?? 0) * file.sampleRateHz, segment = 0;

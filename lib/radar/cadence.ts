@@ -11,20 +11,56 @@ const PEEK_SWEEPS = 32;
 /** A radar whose cycles come this much less often than its waveform allows is resting between them. */
 const RESTING = 1.02;
 
+/** A longer pause is a break or a wrong stamp, however few sweeps there are to compare it with. */
+const LONGEST_REST_S = 3600;
+
 /**
  * The time from one cycle to the next, judged from the first sweeps. It is the waveform's own unless the radar
  * rests between cycles, as one that sends its samples over a slow link does.
  */
 export async function cadenceS({ waveform }: Radar, sweeps: AsyncIterable<Stamp>): Promise<number> {
+  const stamps: Stamp[] = [];
+  for await (const { segment, timeS } of sweeps) {
+    if (stamps.push({ segment, timeS }) >= cadenceSweeps(waveform)) break;
+  }
+  return cadenceOf(waveform, stamps);
+}
+
+/** How many sweeps {@link cadenceS} looks at. */
+export function cadenceSweeps({ segments }: Waveform): number {
+  return PEEK_SWEEPS + segments.length;
+}
+
+/** As {@link cadenceS}, for stamps in any order. */
+export function cadenceOf(waveform: Waveform, stamps: readonly Stamp[]): number {
   const last: number[] = [];
   const periods: number[] = [];
-  for await (const { segment, timeS } of sweeps) {
-    if (timeS > last[segment]) periods.push(timeS - last[segment]);
+  for (const { segment, timeS } of stamps.toSorted((a, b) => a.timeS - b.timeS)) {
+    if (timeS > last[segment] && timeS - last[segment] < LONGEST_REST_S + cycleS(waveform)) {
+      periods.push(timeS - last[segment]);
+    }
     last[segment] = timeS;
-    if (periods.length >= PEEK_SWEEPS) break;
   }
   const median = periods.sort((a, b) => a - b)[(periods.length - 1) >> 1];
   return median > RESTING * cycleS(waveform) ? Number(median.toPrecision(3)) : cycleS(waveform);
+}
+
+/** The time from the turn of segment `from` to the next turn of segment `to`. */
+export function turnToTurnS(waveform: Waveform, periodS: number, from: number, to: number): number {
+  const { segments } = waveform;
+  let elapsedS = 0, segment = from;
+  do {
+    elapsedS += segments[segment].durationS;
+    segment = (segment + 1) % segments.length;
+    if (segment === 0) elapsedS += periodS - cycleS(waveform);
+  } while (segment !== to);
+  return elapsedS;
+}
+
+/** How far a sweep may lie from its expected time. A resting radar is paced by software, so its period wanders. */
+export function slackS(waveform: Waveform, periodS: number): number {
+  return (waveform.segments.reduce((s, { durationS }) => Math.min(s, durationS), Infinity) + periodS -
+    cycleS(waveform)) / 2;
 }
 
 /**
@@ -35,8 +71,7 @@ export function advance(waveform: Waveform, periodS: number, previous: Stamp, ne
   const { segments } = waveform;
   const count = segments.length;
   const restS = periodS - cycleS(waveform);
-  // A resting radar is paced by software, so its period wanders by a share of the rest.
-  const toleranceS = (Math.min(...segments.map((segment) => segment.durationS)) + restS) / 2;
+  const toleranceS = slackS(waveform, periodS);
   const elapsedS = next.timeS - previous.timeS;
   let expectedS = 0;
   for (let steps = 1; steps <= count + 1 && elapsedS > 0; steps++) {

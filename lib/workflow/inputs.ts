@@ -3,7 +3,9 @@
 import { join } from "node:path";
 import { fileError } from "../format/files.ts";
 import { fileSize, openFile, recordingOf } from "../format/open.ts";
-import { likelySweeps, recordBytes, unpacked } from "../format/rdat_reader.ts";
+import { recordBytes } from "../format/rdat_layout.ts";
+import { likelySweeps } from "../format/rdat_open.ts";
+import { unpacked } from "../format/rdat_reader.ts";
 import type { FileSetup } from "../format/wav_sweeps.ts";
 import { cadenceS } from "../radar/cadence.ts";
 import { InputError } from "../radar/checks.ts";
