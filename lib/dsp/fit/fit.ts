@@ -6,21 +6,23 @@ import { binHz } from "../../radar/radar.ts";
 import type { Spectra, WindowTime } from "../frames.ts";
 import { inSearch } from "../search.ts";
 import { backgroundOf } from "./background.ts";
-import { DOPPLER, gainOf, gains, lineIn, type Part, strain, total } from "./model.ts";
-import { crowded, without } from "./moves.ts";
+import { gainOf, lineIn, type Part, surprise } from "./model.ts";
+import { crowded } from "./moves.ts";
 import { clusters, type Errors, errorsOf, FINE, optimise } from "./optimise.ts";
 import { pairings } from "./pairings.ts";
 import { type FitSettings, type Problem, problemOf } from "./problem.ts";
-import { regions } from "./regions.ts";
+import { evidenceFor, regions } from "./regions.ts";
 import { rowOf } from "./rows.ts";
 import { explain } from "./search.ts";
+import { STRONG_LINE } from "./weak.ts";
 
 /** A row that a window may hold. */
 export interface Candidate {
   readonly echo: Echo;
-  /** What it adds to the log-likelihood. */
+  /** What it adds to the log-likelihood, and how much of that speaks for an echo at its place. */
   readonly gain: number;
-  /** The cost in nats of its Doppler shift: lines usually keep their order from the up sweep to the down sweep. */
+  readonly evidence: number;
+  /** The cost in nats of its Doppler shift, if it is new. */
   readonly surprise: number;
   /** Whether it lies in the search that was asked for. */
   readonly wanted: boolean;
@@ -28,7 +30,7 @@ export interface Candidate {
 
 /** What one window says on its own. It is plain data. */
 export interface WindowFit extends WindowTime {
-  /** The likely ways to pair its lines, best first, with their log-likelihoods less the best one's. */
+  /** The likely ways to pair its lines, best first, with their relative log-likelihoods. */
   readonly pairings: readonly { readonly worth: number; readonly echoes: readonly Candidate[] }[];
   /** How many strong lines no echo accounts for. */
   readonly unpaired: number;
@@ -36,12 +38,6 @@ export interface WindowFit extends WindowTime {
   readonly binHz: number;
   readonly hzPerKm: number;
 }
-
-/** Doppler shifts are expected to scatter by this share of the greatest that is fitted. */
-const DOPPLER_SCATTER = 0.35;
-
-/** An orphan is worth a warning if it gains this many nats. */
-const STRONG_ORPHAN = 50;
 
 function polished(problem: Problem, parts: readonly Part[]): Map<Part, Errors> {
   return new Map(
@@ -54,13 +50,13 @@ function polished(problem: Problem, parts: readonly Part[]): Map<Part, Errors> {
 
 function candidates(problem: Problem, spectra: Spectra, settings: FitSettings, rough: readonly Part[]): Candidate[] {
   const errors = polished(problem, rough), parts = [...errors.keys()];
-  const scatter = DOPPLER_SCATTER * Math.max(...problem.doppler.map(Math.abs));
-  return regions(parts.filter((part) => part.only < 0 || !problem.ranging)).map((region) => {
+
+  return regions(problem, parts.filter((part) => part.only < 0 || !problem.ranging), parts).map((region) => {
     const echo = rowOf(problem, spectra, region, errors.get(region[0])!);
     return {
       echo,
-      gain: total(gains(problem, region, without(parts, ...region))) - total(region.map(strain)),
-      surprise: (region[0].parameters[DOPPLER] / scatter) ** 2 / 2,
+      ...evidenceFor(problem, region, parts),
+      surprise: surprise(problem, region[0]),
       wanted: inSearch(settings, problem.ranging ? echo.rangeKm : 0, echo.dopplerHz),
     };
   }).sort((a, b) => b.echo.snrDb - a.echo.snrDb);
@@ -70,12 +66,13 @@ function candidates(problem: Problem, spectra: Spectra, settings: FitSettings, r
 export function fitSpectra(spectra: Spectra, settings: FitSettings): WindowFit {
   const problem = problemOf(spectra, settings);
   const found = pairings(problem, explain(problem)), { parts } = found[0];
-  const alone = problem.ranging ? parts.filter((part) => part.only >= 0 && !crowded(part, parts)) : [];
+  const echoes = parts.filter((part) => part.only < 0);
+  const alone = problem.ranging ? parts.filter((part) => part.only >= 0 && !crowded(part, echoes)) : [];
   return {
     timeS: spectra.timeS,
     durationS: spectra.durationS,
     pairings: found.map(({ parts, worth }) => ({ worth, echoes: candidates(problem, spectra, settings, parts) })),
-    unpaired: alone.filter((part) => gainOf(problem, part, []) > STRONG_ORPHAN).length,
+    unpaired: alone.filter((part) => gainOf(problem, part, []) > STRONG_LINE).length,
     binHz: binHz(spectra.radar),
     hzPerKm: steepestHzPerKm(spectra.radar.waveform),
   };

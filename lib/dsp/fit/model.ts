@@ -131,6 +131,16 @@ export function strain(part: Component): number {
   return part.only < 0 ? powerPull(part).cost + (part.loose ? shearPull(part).cost : 0) : 0;
 }
 
+/** Doppler shifts scatter by this share of the greatest that is fitted. A fast, meteor-narrow echo costs this much more. */
+const DOPPLER_SCATTER = 0.35, FAST_METEOR = 6;
+
+/** The cost in nats of an echo's Doppler shift. Small shifts keep lines in order from the up sweep to the down sweep. */
+export function surprise({ doppler, wind }: Problem, { only, parameters: p }: Component): number {
+  if (only >= 0) return 0;
+  const usual = (p[DOPPLER] / DOPPLER_SCATTER / Math.max(-doppler[0], doppler[1])) ** 2 / 2;
+  return usual + (wind ? narrowness(p[WIDTH] + p[EXTENT]) * Math.min(FAST_METEOR, (p[DOPPLER] / wind) ** 2 / 2) : 0);
+}
+
 /** Whittle's log-likelihood of `model` less that of `reference`, for one look. */
 export function logLikelihoodRatio(
   data: Float64Array,

@@ -1,6 +1,21 @@
 // Changes to a window's model, each kept only if it raises the penalised likelihood.
 
-import { gainOf, gains, lineIn, orphanOf, overlap, type Part, partOf, strain, TAIL, total, touch } from "./model.ts";
+import {
+  gainOf,
+  gains,
+  lineIn,
+  narrowness,
+  orphanOf,
+  overlap,
+  type Part,
+  partOf,
+  type PlacedLine,
+  strain,
+  surprise,
+  TAIL,
+  total,
+  touch,
+} from "./model.ts";
 import { clusters, errorsOf, refit } from "./optimise.ts";
 import type { Problem } from "./problem.ts";
 import { seeds } from "./seeds.ts";
@@ -19,7 +34,9 @@ const MOST_LINES = 20;
 
 /** The log-likelihood of a model over the background's, less its priors and prices. */
 export function worth(problem: Problem, parts: readonly Part[], prices: Prices): number {
-  const costs = parts.map((p) => strain(p) + (p.only < 0 ? prices.echo : prices.orphan) + (p.tailed ? TAIL_PRICE : 0));
+  const costs = parts.map((p) =>
+    strain(p) + surprise(problem, p) + (p.only < 0 ? prices.echo : prices.orphan) + (p.tailed ? TAIL_PRICE : 0)
+  );
   return total(gains(problem, parts, [])) - total(costs);
 }
 
@@ -110,6 +127,24 @@ export function withTails(problem: Problem, start: Part[], prices: Prices): Part
     if (host.tailed && host.parameters[TAIL] < 0.3) models.push(refit(problem, [withTail(problem, host, 0)], rest));
     const chosen = best(problem, models, prices);
     if (chosen !== parts) tries--, queue = [...parts = chosen];
+  }
+  return parts;
+}
+
+/** Tries Lorentzian tails on the taller parts around one, in its place. */
+export function withoutHaloes(problem: Problem, start: Part[], prices: Prices): Part[] {
+  let parts = start;
+  const tailAt = (host: Part, line: PlacedLine) => {
+    const core = lineIn(host, line.segment);
+    const taller = core && heightAt(core, core.centre) > 2 * heightAt(line, line.centre);
+    return taller ? heightAt({ ...core, tail: 1 }, line.centre) / heightAt(line, line.centre) : 0;
+  };
+  for (const part of start) {
+    if (!parts.includes(part) || part.lines.some((line) => narrowness(line.variance) > 0.1)) continue;
+    const hosts = without(parts, part).filter((host) => part.lines.some((line) => tailAt(host, line) > 0.15));
+    if (part.lines.some((line) => total(hosts.map((host) => tailAt(host, line))) < 0.3)) continue;
+    const tailed = hosts.map((host) => withTail(problem, host, Math.max(0.3, host.parameters[TAIL])));
+    parts = best(problem, [parts, refit(problem, tailed, without(parts, part, ...hosts), [part])], prices);
   }
   return parts;
 }

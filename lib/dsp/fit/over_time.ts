@@ -3,22 +3,20 @@
 
 import type { Echo } from "../../radar/echo.ts";
 import type { Candidate, WindowFit } from "./fit.ts";
-
-/** What an echo costs, in nats, where there was none before: about the log of the number of places it could be. */
-const BIRTH = 6;
+import { STRONG_LINE } from "./weak.ts";
 
 /** A row is ambiguous if the pairings without it have this probability together. */
 const AMBIGUOUS = 0.1;
 
-/** What a match in the next or the last window is worth toward the evidence. */
-const NEIGHBOUR = 9;
+/** The most that a match in the next or the last window is worth: the log of how rarely one lies there by chance. */
+const NEIGHBOUR = 7.5;
 
 /** Whether two rows may be one echo: in both the up and the down sweep, their lines are within a width or so. */
 function continues(a: Echo, b: Echo, { binHz, hzPerKm }: WindowFit): boolean {
   const lineHz = (e: Echo) => e.widthHz! * e.lineWidthMS! / e.widthMS!;
-  const gate = Math.min(lineHz(a), lineHz(b)) + binHz + 2 * Math.hypot(a.dopplerErrHz!, b.dopplerErrHz!);
+  const gate = Math.sqrt(lineHz(a) * lineHz(b)) + binHz + 2 * Math.hypot(a.dopplerErrHz!, b.dopplerErrHz!);
   const apart = Math.abs(a.dopplerHz - b.dopplerHz) + (Math.abs(a.rangeKm - b.rangeKm) * hzPerKm || 0);
-  return apart < gate && Math.abs(Math.log((lineHz(a) + binHz) / (lineHz(b) + binHz))) < 1;
+  return apart < gate && Math.abs(Math.log((lineHz(a) + binHz) / (lineHz(b) + binHz))) < 1.4;
 }
 
 function logSum(values: readonly number[]): number {
@@ -27,14 +25,15 @@ function logSum(values: readonly number[]): number {
 }
 
 /** The probability of each pairing of each window, given all the windows, by the forward-backward algorithm. */
-function posteriors(fits: readonly WindowFit[], follows: readonly boolean[]): number[][] {
+function posteriors(fits: readonly WindowFit[], follows: readonly boolean[], evidence: number): number[][] {
   // transitions[t][j][i] leads from pairing i of the window before to pairing j.
   const transitions = fits.map((fit, t) =>
     fit.pairings.map(({ echoes, worth }) =>
       (fits[t - 1]?.pairings ?? [undefined]).map((before) =>
-        echoes.reduce((sum, { echo, surprise }) => {
+        echoes.reduce((sum, { echo, gain, surprise }) => {
           const old = follows[t] && before?.echoes.some((other) => continues(other.echo, echo, fit));
-          return old ? sum : sum - BIRTH - surprise;
+          // A candidate may also be taken for noise, at the price of its gain.
+          return sum - Math.max(0, Math.min(gain, old ? evidence - NEIGHBOUR : evidence + surprise));
         }, worth)
       )
     )
@@ -57,20 +56,23 @@ function posteriors(fits: readonly WindowFit[], follows: readonly boolean[]): nu
 /** The rows of a run, from its windows in order. */
 export function decideOverTime(fits: readonly WindowFit[], evidence: number, warn: (message: string) => void): Echo[] {
   const follows = fits.map((fit, t) => t > 0 && Math.abs(fit.timeS - fits[t - 1].timeS) < 2.5 * fits[t - 1].durationS);
-  const probabilities = posteriors(fits, follows);
+  const probabilities = posteriors(fits, follows, evidence);
   const chosen = fits.map(({ pairings }, t) =>
     pairings[probabilities[t].indexOf(Math.max(...probabilities[t]))].echoes
   );
 
-  function believed({ echo, gain }: Candidate, t: number): boolean {
+  function believed({ echo, evidence: own, surprise }: Candidate, t: number): boolean {
     const support = [t - 1, t + 1].filter((u) => follows[Math.max(t, u)]).map((u) => {
       const matches = chosen[u].filter((other) => continues(other.echo, echo, fits[t]));
-      return Math.max(0, ...matches.map((other) => Math.min(NEIGHBOUR + 1, other.gain + NEIGHBOUR - evidence + 5)));
+      return Math.max(0, ...matches.map((other) => Math.min(NEIGHBOUR, other.evidence - (evidence - NEIGHBOUR))));
     });
-    return support.reduce((sum, value) => sum + value, gain) >= evidence;
+    return support.reduce((sum, value) => sum + value, own - surprise / (1 + support.filter(Boolean).length)) >=
+      evidence;
   }
 
-  const unpaired = fits.filter((fit) => fit.unpaired).length;
+  const unplaced = (t: number) =>
+    chosen[t].some((c) => c.gain > STRONG_LINE && c.evidence < evidence && !believed(c, t));
+  const unpaired = fits.filter((fit, t) => fit.unpaired || unplaced(t)).length;
   if (unpaired) {
     warn(
       `In ${unpaired} of ${fits.length} windows a strong line has no partner in the other sweeps, and gives no row: ` +

@@ -1,6 +1,6 @@
 // A line fixes one combination of range and Doppler. This finds the places along it where the other spectra agree.
 
-import { drawParts, narrowness, type Part, partOf, type PlacedLine, scratch } from "./model.ts";
+import { DOPPLER, drawParts, narrowness, type Part, partOf, type PlacedLine, RANGE, scratch } from "./model.ts";
 import type { Problem } from "./problem.ts";
 import { BOX_SIGMAS, deviance, runningSums } from "./seeds.ts";
 import { BIN_VARIANCE, type Line, sigmaOf } from "./shape.ts";
@@ -38,6 +38,11 @@ export function echoAt(problem: Problem, range: number, line: PlacedLine): Part 
   const shape = [(1 - share) * variance, share * variance, 0, line.tail];
   const parameters = [...place, ...shape, ...problem.projections.map(() => Math.log(line.power))];
   return partOf(problem, { only: -1, parameters, tailed: line.tail > 0, loose: false });
+}
+
+/** Whether an echo lies where the problem allows. */
+export function inside({ range, doppler }: Problem, { parameters: p }: Part): boolean {
+  return p[RANGE] >= range[0] && p[RANGE] <= range[1] && p[DOPPLER] >= doppler[0] && p[DOPPLER] <= doppler[1];
 }
 
 /** The ranges at which a line's echo would lie within the problem. */

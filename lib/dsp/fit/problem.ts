@@ -1,10 +1,10 @@
 // One window, made ready to fit. Doppler is in bins, and range in the bins that it moves the steepest sweep by.
 
-import { beatHzPerKm, steepestHzPerKm } from "../../radar/beat.ts";
+import { beatHzPerKm, steepestHzPerKm, velocityMS } from "../../radar/beat.ts";
 import type { Span } from "../../radar/checks.ts";
 import { binHz } from "../../radar/radar.ts";
 import type { Spectra } from "../frames.ts";
-import { resolveSearch, type Search } from "../search.ts";
+import { reachesERegion, resolveSearch, type Search } from "../search.ts";
 import { binsPerFreedom } from "../taper.ts";
 import { backgroundOf, floorGain } from "./background.ts";
 import { type Bins, LineShape } from "./shape.ts";
@@ -44,6 +44,8 @@ export interface Problem {
   /** Where echoes are fitted. */
   readonly range: Span;
   readonly doppler: Span;
+  /** For an E-region radar, the Doppler shift of a meteor trail in a strong wind. */
+  readonly wind?: number;
   /** Whether the slopes differ in sign or size, and whether in size. */
   readonly ranging: boolean;
   readonly separable: boolean;
@@ -54,6 +56,8 @@ const DISTINCT_SLOPES = 0.8;
 
 /** The transmitter's leak lies within this many bins of 0 Hz. */
 const LEAK_BINS = 2;
+
+const WIND_M_S = 100;
 
 /**
  * Sets up a window. It covers the usual search as well as the one asked for: an echo just outside must be fitted,
@@ -88,7 +92,8 @@ export function problemOf(spectra: Spectra, settings: FitSettings): Problem {
     return { slope, band, looks, data, base, floor, gain };
   });
   const separable = projections.some(({ slope }) => steepest && Math.abs(slope) < DISTINCT_SLOPES);
-  return { projections, shape, zero, size, range, doppler, ranging: steepest > 0, separable };
+  const wind = reachesERegion(radar) ? WIND_M_S / velocityMS(radar.waveform, binHz(radar)) : undefined;
+  return { projections, shape, zero, size, range, doppler, wind, ranging: steepest > 0, separable };
 }
 
 /** The noise power at an index, or at the nearest that exists. */

@@ -1,26 +1,31 @@
 // From a window's spectra to the set of echoes that explains them: first lines, then their pairing, then weak echoes.
 
-import { DOPPLER, gainOf, gains, orphanOf, type Part, partOf, POWER, RANGE, strain, total, touch } from "./model.ts";
-import { best, crowded, type Prices, pruned, withEcho, withOrphans, without, withTails, worth } from "./moves.ts";
-import { optimise, refit } from "./optimise.ts";
+import { orphanOf, type Part, partOf, POWER, strain, touch } from "./model.ts";
+import {
+  best,
+  crowded,
+  type Prices,
+  pruned,
+  withEcho,
+  withOrphans,
+  without,
+  withoutHaloes,
+  withTails,
+  worth,
+} from "./moves.ts";
+import { refit } from "./optimise.ts";
 import { echoAt, proposals, rangesOf } from "./partners.ts";
 import type { Problem } from "./problem.ts";
-import { seeds } from "./seeds.ts";
+import { withWeakEchoes } from "./weak.ts";
 
 /** An echo costs more than an orphan, so that one line cannot become an echo without a partner. */
-export const PRICES: Prices = { orphan: 11, echo: 17 };
+export const PRICES: Prices = { orphan: 16, echo: 22 };
 
 /** For what is left: here two strong lines pair even if they are unlike. */
-export const LENIENT: Prices = { orphan: 24, echo: 31 };
+const LENIENT: Prices = { orphan: 26, echo: 33 };
 
-/** The least gain of a line that a weak echo is sought from, and of the echo. Neighbours in time may bear it out. */
-const WEAK_LINE = 4.5;
-export const WEAK_ECHO = 9;
-
-/** Whether an echo lies where the problem allows. */
-export function inside({ range, doppler }: Problem, { parameters: p }: Part): boolean {
-  return p[RANGE] >= range[0] && p[RANGE] <= range[1] && p[DOPPLER] >= doppler[0] && p[DOPPLER] <= doppler[1];
-}
+/** One line with tails is preferred to several without, even where it fits a little worse. */
+const TAILS_FIRST: Prices = { orphan: 40, echo: 46 };
 
 function samePlace(a: Part, b: Part): boolean {
   return a.only === b.only &&
@@ -81,29 +86,6 @@ function loosened(problem: Problem, start: Part[]): Part[] {
   return parts;
 }
 
-/** Adds the echoes whose lines are each too weak to be orphans. */
-function withWeakEchoes(problem: Problem, start: Part[]): Part[] {
-  let parts = start.filter((part) =>
-    part.only < 0 || crowded(part, start) || gainOf(problem, part, []) > LENIENT.orphan
-  );
-  const known = parts;
-  for (let segment = 0; segment < problem.projections.length; segment++) {
-    for (const seed of seeds(problem, segment, parts, WEAK_LINE).slice(0, 4)) {
-      const orphan = orphanOf(problem, segment, seed), own = gainOf(problem, orphan, parts);
-      if (own < WEAK_LINE / 2) continue;
-      const trials = proposals(problem, orphan, parts).filter(({ promise }) => own + promise > WEAK_ECHO - 2.5)
-        .map(({ echo }) => optimise(problem, [echo], parts)[0])
-        .map((echo) => {
-          const each = gains(problem, [echo], parts), gain = total(each) - strain(echo);
-          return { echo, gain, shared: gain - Math.max(...each) >= Math.min(6, gain / 5) };
-        })
-        .filter(({ echo, gain, shared }) => shared && gain >= WEAK_ECHO && inside(problem, echo));
-      if (trials.length) parts = [...parts, trials.reduce((a, b) => b.gain > a.gain ? b : a).echo];
-    }
-  }
-  return parts.length > known.length ? parts : known;
-}
-
 /** Takes each echo that shares bins apart into its lines, and pairs them afresh. */
 function reassembled(problem: Problem, start: Part[], pair: (parts: Part[]) => Part[]): Part[] {
   let parts = start;
@@ -124,7 +106,7 @@ function reassembled(problem: Problem, start: Part[], pair: (parts: Part[]) => P
 export function explain(problem: Problem): Part[] {
   let parts = withOrphans(problem, [], PRICES, 5);
   if (parts.some((part) => part.tailed || crowded(part, parts))) {
-    parts = withTails(problem, pruned(problem, parts, PRICES), PRICES);
+    parts = withTails(problem, pruned(problem, parts, PRICES), TAILS_FIRST);
   }
   if (!problem.ranging) return parts;
   const pair = (model: Part[]) =>
@@ -140,5 +122,5 @@ export function explain(problem: Problem): Part[] {
       paired(problem, parts, LENIENT, (orphan, others) => looseEchoes(problem, orphan, others)),
     );
   }
-  return withWeakEchoes(problem, parts);
+  return withoutHaloes(problem, withWeakEchoes(problem, parts), PRICES);
 }

@@ -11,7 +11,7 @@ import { detectorStep, type Step } from "./step.ts";
 
 /** Where to look, how sure to be, and what to clean. */
 export interface FitOptions extends SearchOptions {
-  /** The gain in log-likelihood that an echo seen in one window alone must bring. Default 19. */
+  /** The gain in log-likelihood that an echo seen in one window alone must bring. Its strongest line counts for at most 10. Default 15. */
   evidence?: number;
   /** Leaves out rows whose peak power over the noise, as a ratio, is below this. Default 0. */
   minSnr?: number;
@@ -41,7 +41,7 @@ export function fitEchoes(options: FitOptions = {}): Step<Spectra, Echo[]> {
     mainsHz: { unit: "Hz", min: 10, max: 1000 },
   }, ["rangeKm", "dopplerHz", "blankImpulses", "balanceIq"]);
   checkSearch("fitEchoes", options);
-  const { evidence = 19, minSnr = 0, mainsHz, blankImpulses = true, balanceIq = true } = options;
+  const { evidence = 15, minSnr = 0, mainsHz, blankImpulses = true, balanceIq = true } = options;
   checkChoice("fitEchoes.blankImpulses", blankImpulses, [true, false]);
   checkChoice("fitEchoes.balanceIq", balanceIq, [true, false]);
   function settings(spectra: Spectra) {
@@ -63,7 +63,7 @@ export function fitEchoes(options: FitOptions = {}): Step<Spectra, Echo[]> {
     heavy: true,
     search: (radar) => search(radar, options),
     find: (spectra) => fitSpectra(spectra, settings(spectra)),
-    strengths: (fit) => fit.pairings[0].echoes.filter((e) => e.gain >= evidence).map((e) => e.echo.snrDb),
+    strengths: (fit) => fit.pairings[0].echoes.filter((e) => e.evidence >= evidence).map((e) => e.echo.snrDb),
     decide: (fits, warn) => decideOverTime(fits, evidence, warn).filter((echo) => 10 ** (echo.snrDb / 10) >= minSnr),
     view: (spectra, echoes) => ({
       fit: fittedModel(spectra, settings(spectra)),
