@@ -1,13 +1,40 @@
-import type { Command } from "commander";
-import type { Layout } from "../mod.ts";
+import { type Command, InvalidArgumentError } from "commander";
+import { checkLayout, type FileSetup, type Layout, loadWorkflow } from "../mod.ts";
+import { checkUsage, number } from "./support.ts";
+
+const FIELDS = ["start", "firstSweepS", "invertSync", "datatype", "sampleRateHz", "signals"];
+
+function channels(text: string): Layout {
+  const pairs = text.split(",").map((pair) => /^\s*(i|q|beat|sync)\s*=\s*(\d+)\s*$/.exec(pair.toLowerCase()));
+  if (pairs.includes(null)) throw new InvalidArgumentError("It must be like i=0,q=1 or beat=0,sync=1.");
+  return Object.fromEntries(pairs.map((pair) => [pair![1], Number(pair![2])]));
+}
 
 /** Adds the flags that say what a file does not say about itself. */
 export function withLayoutFlags(command: Command): Command {
-  return command.option("--start <time>", "the UTC time of the first sample, for a file without a clock");
+  return command
+    .optionsGroup("For WAV, SigMF and headerless files:")
+    .option("--start <time>", "the UTC time of the first sample, for a file without a clock")
+    .option("--channels <jobs>", "such as i=0,q=1,sync=2 or beat=0,sync=1", channels)
+    .option("--invert-sync", "the sync is low during the up sweep")
+    .option("--first-sweep-s <s>", "without a sync: when a cycle begins (default: found from the echoes)", number)
+    .option("--datatype <type>", "of headerless samples, as in SigMF: cf32_le, ci16_le, cu8, ...")
+    .option("--sample-rate-hz <hz>", "of a file that does not state it", number)
+    .option("--signals <n>", "how many of that datatype are interleaved (default: 1)", number);
 }
 
 /** The layout that those flags give, and the other flags. */
 export function splitLayout<Flags extends object>(flags: Flags): [Layout, Flags] {
-  const { start, ...others } = flags as Flags & Layout;
-  return [start === undefined ? {} : { start }, others as Flags];
+  const { channels, ...rest } = flags as Flags & { channels?: Layout };
+  const part = (own: boolean) =>
+    Object.fromEntries(Object.entries(rest).filter(([key]) => FIELDS.includes(key) === own));
+  return [{ ...channels, ...part(true) }, part(false) as Flags];
+}
+
+/** What those flags and a --workflow say of a file. */
+export async function setupOf(flags: { workflow?: string }): Promise<FileSetup> {
+  const [given] = splitLayout(flags);
+  checkUsage(() => checkLayout(given));
+  const { waveform, receiver, layout } = flags.workflow ? await loadWorkflow(flags.workflow) : {} as FileSetup;
+  return { waveform, receiver, layout: { ...layout, ...given } };
 }

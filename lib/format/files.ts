@@ -87,3 +87,20 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
 export function counted(n: number, noun = ""): string {
   return `${String(n).replace(/\B(?=(\d{3})+$)/g, ",")}${noun && ` ${noun}${n === 1 ? "" : "s"}`}`;
 }
+
+/** Four bytes as the letters that name a file's kind or a chunk. */
+export function tag(bytes: Uint8Array, at = 0): string {
+  return String.fromCharCode(...bytes.subarray(at, at + 4));
+}
+
+/** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. */
+export function decodeText(bytes: Uint8Array): string {
+  const [a, b] = bytes;
+  if ((a === 0xff && b === 0xfe) || (a && b === 0)) return new TextDecoder("utf-16le").decode(bytes);
+  if ((a === 0xfe && b === 0xff) || (a === 0 && b)) return new TextDecoder("utf-16be").decode(bytes);
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
+}

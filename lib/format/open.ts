@@ -1,39 +1,91 @@
+import { InputError } from "../radar/checks.ts";
 import type { Recording } from "../radar/radar.ts";
-import { fileSize, readBytes } from "./files.ts";
-import { type Chunks, type RdatFile, rdatSweeps } from "./rdat_reader.ts";
+import { fileSize, NotARecording, readBytes, readError } from "./files.ts";
+import { type Storage, watched } from "./health.ts";
+import { checkLayout, type FileSetup } from "./layout.ts";
 import { openRdat } from "./rdat_open.ts";
-import { watched } from "./health.ts";
+import { type Chunks, type RdatFile, rdatSweeps } from "./rdat_reader.ts";
+import { containerOf, mainPath } from "./recognise.ts";
 import { repaired } from "./repair.ts";
-import { isWav, openWav, type WavFile } from "./wav.ts";
-import { type FileSetup, wavRecording } from "./wav_sweeps.ts";
-
-/** A file of either family, recognised by its content and never by its name. */
-export type AnyFile = { readonly wav: WavFile; readonly rdat?: never } | { readonly rdat: RdatFile; wav?: never };
+import type { Description, SampleFile } from "./samples.ts";
 
 export { fileSize };
 
-/** Reads a file's header. */
-export async function openFile(path: string, bytes: number = fileSize(path), setup: FileSetup = {}): Promise<AnyFile> {
-  if (isWav(readBytes(path, 0, 12))) return { wav: openWav(path, bytes) };
-  return { rdat: await openRdat(path, bytes, setup) };
+/** A setup that also holds what the metadata of a SigMF pair said, so that the dataset alone can be opened again. */
+export interface KnownSetup extends FileSetup {
+  described?: Description;
+}
+
+/** An opened file. For a SigMF pair, `path` and `bytes` are the dataset's. */
+export type AnyFile =
+  & { readonly path: string; readonly bytes: number }
+  & (
+    | { readonly rdat: RdatFile; readonly samples?: never }
+    | { readonly samples: SampleFile; readonly cut: (setup: FileSetup) => Recording; readonly rdat?: never }
+  );
+
+/** The readers of samples are loaded only when needed, since most runs read archives. */
+async function sampleFile(path: string, bytes: number, described: Description): Promise<AnyFile> {
+  const { sampleRecording } = await import("./sample_sweeps.ts");
+  const samples = { ...described, path };
+  return { path, bytes, samples, cut: (setup) => sampleRecording(samples, setup) };
+}
+
+async function openOther(path: string, bytes: number, setup: FileSetup): Promise<AnyFile> {
+  try {
+    return { path, bytes, rdat: await openRdat(path, bytes, setup) };
+  } catch (error) {
+    if (!(error instanceof NotARecording)) throw error;
+    if (setup.layout?.datatype === undefined || readBytes(path, 0, 3).join() === "31,139,8") {
+      if (!/\.sigmf-data$/i.test(path)) throw error;
+      throw new InputError("its .sigmf-meta is missing. Without it, give --datatype and --sample-rate-hz");
+    }
+    return sampleFile(path, bytes, (await import("./headerless.ts")).describeHeaderless(bytes, setup));
+  }
+}
+
+/** Reads a file's header or metadata. With `bytes`, nothing beyond that size is read. */
+export async function openFile(given: string, bytes?: number, setup: KnownSetup = {}): Promise<AnyFile> {
+  if (setup.described) return sampleFile(given, bytes ?? fileSize(given), setup.described);
+  if (setup.layout !== undefined) checkLayout(setup.layout);
+  const path = mainPath(given);
+  bytes ??= fileSize(path);
+  try {
+    const container = containerOf(path);
+    if (container === "other") return await openOther(path, bytes, setup);
+    if (container === "wav") return await sampleFile(path, bytes, (await import("./wav.ts")).describeWav(path, bytes));
+    const { describeSigmfArchive, openSigmfPair } = await import("./sigmf.ts");
+    if (container === "tar") return await sampleFile(path, bytes, describeSigmfArchive(path, bytes, setup));
+    const { path: dataPath, bytes: dataBytes, ...described } = openSigmfPair(path, setup);
+    return await sampleFile(dataPath, dataBytes, described);
+  } catch (error) {
+    throw readError(path, error);
+  }
+}
+
+/** An archive's records, repaired and checked. */
+export function archiveSweeps(
+  file: RdatFile,
+  records: ReturnType<Recording["sweeps"]>,
+  warn: (message: string) => void,
+  storage?: Storage,
+): ReturnType<Recording["sweeps"]> {
+  return watched(file.path, file.radar, repaired(file, records, warn), warn, storage);
 }
 
 /** The sweeps of an opened file. `unpack` may supply its unpacked bytes from another thread. */
 export function recordingOf(file: AnyFile, setup: FileSetup, unpack?: (file: RdatFile) => Chunks): Recording {
-  if (file.wav) return wavRecording(file.wav, setup);
+  if (file.samples) return file.cut(setup);
   const { rdat } = file;
   return {
     radar: rdat.radar,
-    sweeps(warn = () => {}) {
-      const records = rdatSweeps(rdat, warn, unpack?.(rdat));
-      return watched(rdat.path, rdat.radar, repaired(rdat, records, warn), warn);
-    },
+    sweeps: (warn = () => {}) => archiveSweeps(rdat, rdatSweeps(rdat, warn, unpack?.(rdat)), warn),
   };
 }
 
 /**
- * Opens a recording in the 2004 layout (gzip archive or web file) or a WAV file. The sweeps stream in constant
- * memory. Only a WAV file needs `setup`, for which a workflow will do.
+ * Opens a recording: the 2004 layout, WAV, SigMF or headerless samples. The sweeps stream in constant memory.
+ * Only a file that does not mark its sweeps needs `setup`, for which a workflow will do.
  */
 export async function openRecording(path: string, setup: FileSetup = {}): Promise<Recording> {
   const recording = recordingOf(await openFile(path, undefined, setup), setup);

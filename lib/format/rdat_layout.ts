@@ -56,6 +56,17 @@ export function encodeHeader(header: Header): Uint8Array {
   return bytes;
 }
 
+/** A header's integers, in their order. */
+export function headerFields(header: Header): number[] {
+  return FIELDS.map((field) => header[field]);
+}
+
+/** The header that these values are the integers of, if they are. */
+export function headerOfFields(values: unknown): Header | undefined {
+  if (!Array.isArray(values) || values.length !== FIELDS.length || !values.every(Number.isInteger)) return undefined;
+  return decodeHeader(encodeHeader(Object.fromEntries(FIELDS.map((field, i) => [field, values[i]])) as Header));
+}
+
 /** Whether two headers describe one radar. */
 export function sameHeader(a: Header, b: Header): boolean {
   return FIELDS.every((field) => field === "capacity" || a[field] === b[field]);
@@ -76,7 +87,7 @@ export function decodeHeader(bytes: Uint8Array): Header | undefined {
 }
 
 /** The header's step is the one asked for; the synthesiser made the nearest whole number of counts. */
-function headerSlopeHzPerS(header: Pick<Header, "stepMilliHz" | "stepNs">): number {
+export function headerSlopeHzPerS(header: Pick<Header, "stepMilliHz" | "stepNs">): number {
   return Math.round(header.stepMilliHz / 1e3 / DDS_COUNT_HZ) * DDS_COUNT_HZ / (header.stepNs * 1e-9);
 }
 

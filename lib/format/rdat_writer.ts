@@ -1,13 +1,16 @@
 import { InputError } from "../radar/checks.ts";
-import type { Radar, Recording, Sweep } from "../radar/radar.ts";
+import { type Radar, type Recording, sameRadar, type Sweep } from "../radar/radar.ts";
 import { VERSION } from "../radar/version.ts";
-import { concat, fileError, viewOf } from "./files.ts";
+import { concat, viewOf } from "./files.ts";
 import {
   encodeHeader,
   type Extension,
   EXTENSION_ID,
   FORMAT_VERSION,
+  type Header,
   headerOfRadar,
+  headerSlopeHzPerS,
+  radarOfHeader,
   RECORD_HEAD_BYTES,
   segmentFlags,
 } from "./rdat_layout.ts";
@@ -50,18 +53,22 @@ function withExtension(member: Uint8Array, extension: Extension): Uint8Array {
 }
 
 /** An encoder for one file. `notes` are stored with it, and `capacity` is the most sweeps that it will hold. */
-export async function rdatEncoder(
+export function rdatEncoder(
   radar: Radar,
   notes: Record<string, unknown> = {},
   capacity: number = SWEEPS_PER_FILE,
 ): Promise<RdatEncoder> {
+  return encoderWith(radar, notes, headerOfRadar(radar, capacity));
+}
+
+async function encoderWith(radar: Radar, notes: Record<string, unknown>, header: Header): Promise<RdatEncoder> {
   const { gzipSync } = await import("fflate");
   // Noise hardly compresses, so higher levels only cost time.
   const gzip = (bytes: Uint8Array) => gzipSync(bytes, { level: 1, mtime: 0 });
   const flags = segmentFlags(radar.waveform, radar.signal);
   const extension = { format: FORMAT_VERSION, software: `fmcw-workbench ${VERSION}`, radar, notes };
   return {
-    header: withExtension(gzip(encodeHeader(headerOfRadar(radar, capacity))), extension),
+    header: withExtension(gzip(encodeHeader(header)), extension),
     member: (sweeps) =>
       gzip(concat(sweeps.map((sweep) => {
         if (sweep.iq.length !== 2 * radar.samplesPerSweep || flags[sweep.segment] === undefined) {
@@ -78,27 +85,46 @@ export async function rdatEncoder(
   };
 }
 
-/** Writes a recording as one 24-bit gzip file, and returns the number of sweeps. It never replaces a file. */
-export async function writeRecording(
+/** Writes sweeps as one 24-bit gzip file, and returns their number. */
+export async function writeArchive(
+  path: string,
+  radar: Radar,
+  sweeps: AsyncIterable<Sweep>,
+  { notes, header }: { notes?: Record<string, unknown>; header?: Header },
+): Promise<number> {
+  const encoder = await encoderWith(
+    radar,
+    notes ?? {},
+    header && fits(header, radar) ? header : headerOfRadar(radar, header?.capacity ?? SWEEPS_PER_FILE),
+  );
+  const { writeNew } = await import("./output.ts");
+  return writeNew([path], async ([out]) => {
+    out.write(encoder.header);
+    const batch: Sweep[] = [];
+    let count = 0;
+    for await (const sweep of sweeps) {
+      count++;
+      if (batch.push(sweep) * sweep.iq.length >= 2 ** 17) out.write(encoder.member(batch.splice(0)));
+    }
+    if (batch.length) out.write(encoder.member(batch));
+    return count;
+  });
+}
+
+/** Whether a header that was kept through a conversion still describes the radar. Several may describe one slope. */
+function fits(header: Header, radar: Radar): boolean {
+  return headerSlopeHzPerS(header) > 0 && header.topKHz > header.bottomKHz &&
+    sameRadar(radarOfHeader(header, radar.waveform.segments.length === 4), radar);
+}
+
+/**
+ * Writes a recording as one 24-bit gzip file, and returns the number of sweeps. The file appears whole or not at
+ * all, and never replaces another.
+ */
+export function writeRecording(
   path: string,
   recording: Recording,
   notes: Record<string, unknown> = {},
 ): Promise<number> {
-  const encoder = await rdatEncoder(recording.radar, notes);
-  let count = 0;
-  async function* members(): AsyncGenerator<Uint8Array> {
-    yield encoder.header;
-    const batch: Sweep[] = [];
-    for await (const sweep of recording.sweeps()) {
-      count++;
-      if (batch.push(sweep) * sweep.iq.length >= 2 ** 17) yield encoder.member(batch.splice(0));
-    }
-    if (batch.length) yield encoder.member(batch);
-  }
-  try {
-    await Deno.writeFile(path, ReadableStream.from(members()), { createNew: true });
-  } catch (error) {
-    throw fileError("write", path, error);
-  }
-  return count;
+  return writeArchive(path, recording.radar, recording.sweeps(), { notes });
 }

@@ -20,7 +20,7 @@ export interface SyncRun {
 }
 
 /** A ramp whose length is off by more than this share is not one of the radar's sweeps. */
-const LENGTH_TOLERANCE = 0.03;
+export const LENGTH_TOLERANCE = 0.03;
 
 /** Half the number of taps of the interpolator. */
 const TAPS = 8;
@@ -54,7 +54,7 @@ export function syncRuns({ low, high }: SyncLevels): (block: Float32Array) => Sy
 }
 
 /** The typical length of the runs at one level: the mean of those near the median that is weighted by time. */
-function typicalLength(runs: readonly SyncRun[], high: boolean): number {
+export function typicalLength(runs: readonly SyncRun[], high: boolean): number {
   const all = runs.filter((run) => run.high === high).map((run) => run.length).sort((a, b) => a - b);
   // Without the few longest, so that a pause does not outweigh the sweeps.
   const lengths = all.slice(0, Math.ceil(0.9 * all.length));

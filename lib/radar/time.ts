@@ -5,15 +5,29 @@ export function isoTime(timeS: number): string {
   return new Date(Math.round(timeS * 1000)).toISOString();
 }
 
-const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?\s?(Z|[+-]\d\d:\d\d)?)?$/;
+/** As {@link isoTime}, to the microsecond, which is what recordings hold. */
+export function isoMicros(timeS: number): string {
+  const micros = Math.round(timeS * 1e6), seconds = Math.floor(micros / 1e6);
+  return `${isoTime(seconds).slice(0, -4)}${String(micros - 1e6 * seconds).padStart(6, "0")}Z`;
+}
 
-/** ISO 8601 as Unix seconds. A time without a zone is UTC, never local time. */
+const DAY = /(?<year>\d{4})(?<dash>[-/]?)(?<month>\d\d)\k<dash>(?<day>\d\d)/;
+const CLOCK = /(?<hour>\d\d|\d(?=:))(?<colon>:?)(?<minute>\d\d)(?:\k<colon>(?<second>\d\d(?:[.,]\d+)?))?/;
+const ZONE = /(?:Z|UTC?|GMT)?(?:(?<sign>[+-])(?<hours>\d\d)(?::?(?<minutes>\d\d))?)?/;
+const TIME = new RegExp(`^${DAY.source}(?:(?:[T_]|\\s+)${CLOCK.source}\\s*${ZONE.source}|Z)?$`, "i");
+
+/** ISO 8601 as Unix seconds, with every digit of the fraction. A time without a zone is UTC, never local time. */
 export function parseUtc(field: string, text: string): number {
-  const [, day, minute = "00:00", second = ":00", zone = "Z"] = ISO.exec(String(text).trim()) ?? [];
-  const ms = Date.parse(`${day}T${minute}${second}${zone}`);
-  // Date.parse turns 30 February into 1 or 2 March.
-  if (Number.isNaN(ms) || !new Date(day).toISOString().startsWith(day)) {
-    throw new InputError(`${field} is "${text}": it must be a UTC time such as 2004-07-23T02:47:26Z`);
+  const parts = TIME.exec(String(text).trim().replace("\u2212", "-"))?.groups;
+  const [year, month, day, hour, minute, second, hours, minutes] = "year month day hour minute second hours minutes"
+    .split(" ").map((name) => parts ? Number(parts[name]?.replace(",", ".") ?? 0) : NaN);
+  const date = new Date(Date.UTC(year, month - 1, day));
+  // Date.UTC turns 30 February into 1 or 2 March. Second 60 is a leap second, and 24:00 the end of the day.
+  const exists = date.getUTCFullYear() === year && date.getUTCMonth() === month - 1 && minute < 60 && second < 61 &&
+    (hour < 24 || hour + minute + second === 24) && hours < 24 && minutes < 60;
+  if (!exists) {
+    throw new InputError(`${field} is ${JSON.stringify(text)}: it must be a UTC time such as 2004-07-23T02:47:26Z`);
   }
-  return ms / 1000;
+  const offsetS = (parts!.sign === "-" ? -60 : 60) * (60 * hours + minutes);
+  return date.getTime() / 1000 + 3600 * hour + 60 * minute - offsetS + second;
 }

@@ -4,7 +4,7 @@ import { resolveSearch } from "../dsp/search.ts";
 import { eventsOf, hourCounts } from "../dsp/tracks.ts";
 import type { RunView } from "../dsp/views.ts";
 import { counted } from "../format/files.ts";
-import { checkLayout, type Layout } from "../format/wav_sweeps.ts";
+import { checkLayout, type Layout } from "../format/layout.ts";
 import type { PlotRequest } from "../plot/requests.ts";
 import { checkOptions, InputError } from "../radar/checks.ts";
 import { ECHO_TYPES, type EchoType } from "../radar/echo.ts";

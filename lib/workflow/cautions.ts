@@ -2,7 +2,10 @@
 
 import type { SnrOptions } from "../dsp/convolution/chain.ts";
 import type { SearchOptions } from "../dsp/search.ts";
+import type { Layout } from "../format/layout.ts";
 import { maxRangeKm, steepestHzPerKm } from "../radar/beat.ts";
+import type { Echo } from "../radar/echo.ts";
+import type { Radar } from "../radar/radar.ts";
 import { sameWaveform, waveformKind } from "../radar/waveform.ts";
 import type { Input } from "./inputs.ts";
 import { type Overrides, type Plan, resolvedSteps } from "./plan.ts";
@@ -12,12 +15,20 @@ import type { Workflow } from "./workflow.ts";
 const WAVEFORM_TOLERANCE = 0.01;
 
 /** Where a run's settings and one of its recordings disagree. */
-export function cautions(input: Input, plan: Plan, workflow: Workflow | undefined, overrides: Overrides): string[] {
+export function cautions(
+  input: Input,
+  plan: Plan,
+  workflow: Workflow | undefined,
+  overrides: Overrides & { layout?: Layout },
+): string[] {
   const { radar, file, name } = input;
   const found: string[] = [];
-  if (workflow && file && !file.setup && !sameWaveform(workflow.waveform, radar.waveform, WAVEFORM_TOLERANCE)) {
+  if (
+    workflow && file && !file.setup?.waveform && !sameWaveform(workflow.waveform, radar.waveform, WAVEFORM_TOLERANCE)
+  ) {
     found.push(`${name} states a ${waveformKind(radar.waveform)} waveform that is not the workflow's: used the file's`);
   }
+  if (file && input.joins && overrides.layout?.start) found.push(`${name} has its own clock: --start is not used`);
   const asked = overrides.rangeKm ?? (plan.finder?.recipe.options as SearchOptions | undefined)?.rangeKm;
   const km = (value: number) => `${Number(value.toPrecision(3))} km`;
   if (asked && asked[1] > 1.02 * maxRangeKm(radar)) {
@@ -36,9 +47,35 @@ export function cautions(input: Input, plan: Plan, workflow: Workflow | undefine
 /** A warning if the windows' echoes mostly lie on the wrong side of 0 Hz. See orientation.ts for `sides`. */
 export function orientationCaution(sides: readonly number[]): string[] {
   const [wrong, right] = [-1, 1].map((side) => sides.filter((s) => s === side).length);
-  return wrong > 3 * right && wrong >= Math.min(3, sides.length)
-    ? [
-      `In ${wrong} of ${sides.length} windows the echoes lie on the wrong side of 0 Hz: I and Q look swapped (--swap-iq)`,
-    ]
-    : [];
+  if (wrong <= 3 * right || wrong < Math.min(3, sides.length)) return [];
+  return [
+    `In ${wrong} of ${sides.length} windows the echoes lie on the wrong side of 0 Hz: I and Q look swapped. ` +
+    "Add --swap-iq, or leave it out if it was given. An inverted sync channel (--invert-sync) looks the same",
+  ];
+}
+
+/** The rate at which a track's range grows, over the speed that its Doppler shift gives: -1 for a solid target. */
+function motionRatio(rows: readonly Echo[]): number {
+  const mean = (value: (echo: Echo) => number) => rows.reduce((sum, echo) => sum + value(echo), 0) / rows.length;
+  const middleS = mean((echo) => echo.timeS), middleKm = mean((echo) => echo.rangeKm);
+  const rateKmS = mean((e) => (e.timeS - middleS) * (e.rangeKm - middleKm)) / mean((e) => (e.timeS - middleS) ** 2);
+  return 1e3 * rateKmS / mean((echo) => echo.velocityMS);
+}
+
+/**
+ * A warning if tracks move as fast as their Doppler shifts say, but the other way. A real signal has no wrong side
+ * of 0 Hz, so this is the only sign that its up and down sweeps were exchanged.
+ */
+export function motionCaution(radar: Radar, echoes: readonly Echo[]): string[] {
+  if (radar.signal !== "real") return [];
+  const tracks = [...Map.groupBy(echoes.filter((echo) => echo.track), (echo) => echo.track).values()];
+  const judged = tracks.filter((rows) => rows.length >= 4).map((rows) => ({ rows, ratio: motionRatio(rows) }));
+  const [wrong, right] = [1, -1].map((sign) =>
+    judged.reduce((sum, { rows, ratio }) => sign * ratio > 0.5 && sign * ratio < 2 ? sum + rows.length : sum, 0)
+  );
+  if (wrong < 6 || wrong <= 3 * right) return [];
+  return [
+    "The echoes' ranges change against their velocities: the sync looks inverted, which reverses every Doppler " +
+    "shift. Add --invert-sync, or leave it out if it was given",
+  ];
 }

@@ -1,17 +1,17 @@
 // Finding the recordings of a campaign, and putting them in order.
 
 import { join } from "node:path";
-import { fileError } from "../format/files.ts";
-import { fileSize, openFile, recordingOf } from "../format/open.ts";
+import { fileError, NotARecording } from "../format/files.ts";
+import type { FileSetup } from "../format/layout.ts";
+import { type KnownSetup, openFile, recordingOf } from "../format/open.ts";
 import { recordBytes } from "../format/rdat_layout.ts";
 import { likelySweeps } from "../format/rdat_open.ts";
 import { unpacked } from "../format/rdat_reader.ts";
-import type { FileSetup } from "../format/wav_sweeps.ts";
+import { mainPath } from "../format/recognise.ts";
 import { cadenceS } from "../radar/cadence.ts";
 import { InputError } from "../radar/checks.ts";
 import type { Radar, Recording, Sweep } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";
-import { cycleS } from "../radar/waveform.ts";
 
 /** A recording, as far as its first sweeps tell. */
 export interface Input {
@@ -23,43 +23,74 @@ export interface Input {
   readonly likelySweeps: number;
   readonly leastSweeps: number;
   /** One of these two is present. `setup` is all that decides the sweeps of a file besides its bytes. */
-  readonly file?: { readonly path: string; readonly bytes: number; readonly setup?: FileSetup };
+  readonly file?: { readonly path: string; readonly bytes: number; readonly setup?: KnownSetup };
   readonly recording?: Recording;
   /** Whether its sweeps have true times, so that a window may run on into it from the input before. */
   readonly joins: boolean;
+  /** For a file without a clock: how long it lasts, and whether the time of its start was given. */
+  readonly undated?: { readonly lengthS: number; readonly started: boolean };
   /** What is added to the times of a file that has no clock. */
   readonly offsetS: number;
 }
 
-const RECORDING_NAME = /\.(gz|wav|rdat24|rdat32|24)$/i;
+/** A file with such a name is meant as a recording, so a failure to read it is reported. Others go by content. */
+const RECORDING_NAME = /\.((rdat24|rdat32|24)(\.gz)?|wav|rf64|sigmf(-meta|-data)?|iq|cfile|c[fisu](8|16|32|64))$/i;
 
 function filesIn(folder: string, seen: Set<string>): string[] {
   const real = Deno.realPathSync(folder);
   if (seen.has(real)) return [];
   seen.add(real);
-  const entries = [...Deno.readDirSync(folder)].filter(({ name }) => !name.startsWith("."));
-  return entries.sort((a, b) => a.name < b.name ? -1 : 1).flatMap((entry) => {
-    const path = join(folder, entry.name);
-    if (RECORDING_NAME.test(entry.name) && !entry.isDirectory) return [path];
-    return isFolder(path) ? filesIn(path, seen) : [];
+  const names = [...Deno.readDirSync(folder)].map(({ name }) => name).filter((name) => !name.startsWith("."));
+  return names.sort(byName).map((name) => join(folder, name)).flatMap((path) => {
+    const info = statOf(path);
+    if (!info?.isDirectory) return info?.isFile || RECORDING_NAME.test(path) ? [path] : [];
+    try {
+      return filesIn(path, seen);
+    } catch {
+      return [path]; // Reading it names the cause, and the other folders go on.
+    }
   });
 }
 
-function isFolder(path: string): boolean {
+/** Part 2 comes before part 10, in any locale. */
+function byName(a: string, b: string): number {
+  const [x, y] = [a, b].map((name) => name.replace(/\d+/g, (digits) => digits.padStart(20, "0")) + name);
+  return x < y ? -1 : 1;
+}
+
+function statOf(path: string): Deno.FileInfo | undefined {
   try {
-    return Deno.statSync(path).isDirectory;
+    return Deno.statSync(path);
   } catch {
-    return false; // Reading it as a file names the cause.
+    return undefined; // Reading it as a file names the cause.
   }
 }
 
+/** The recordings among some files. A SigMF pair is one, known by its metadata. */
+async function recordingsAmong(paths: readonly string[]): Promise<string[]> {
+  const found = new Set<string>(), datasets = new Set<string>();
+  for (const path of paths) {
+    try {
+      const opened = RECORDING_NAME.test(path) && !/-meta$/i.test(path) ? undefined : await openFile(path);
+      if (opened && opened.path !== path) datasets.add(opened.path);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      if (error instanceof NotARecording) continue;
+    }
+    found.add(mainPath(path));
+  }
+  return [...found.difference(datasets)];
+}
+
 /** The recordings that a path stands for: itself, or those in the folder and below it. */
-export function expand(path: string): string[] {
-  if (!isFolder(path)) return [path];
+export async function expand(path: string): Promise<string[]> {
+  if (!statOf(path)?.isDirectory) return [mainPath(path)];
   try {
-    const files = filesIn(path, new Set());
+    const files = await recordingsAmong(filesIn(path, new Set()));
     if (files.length) return files;
-    throw new InputError(`${path} holds no recordings (names that end in .gz, .wav, .rdat24 or .rdat32)`);
+    throw new InputError(
+      `${path} holds no recordings in the 2004 layout, WAV or SigMF. Name headerless files one by one`,
+    );
   } catch (error) {
     throw fileError("read", path, error);
   }
@@ -88,22 +119,30 @@ export async function probeRecording(recording: Recording): Promise<Input> {
 }
 
 /** Looks at the start of a file. */
-export async function probeFile(path: string, { waveform, receiver, layout }: FileSetup): Promise<Input> {
-  const bytes = fileSize(path);
-  const file = await openFile(path, bytes);
-  const setup = file.wav && { waveform, receiver, layout };
-  const seen = await peek(recordingOf(file, setup ?? {}, (rdat) => unpacked(rdat, 2 ** 16)));
-  const sweeps = file.wav
-    ? Math.floor(file.wav.frames / file.wav.sampleRateHz / sweepPeriodS(seen))
-    : likelySweeps(file.rdat);
-  const leastSweeps = file.wav ? sweeps : Math.floor(0.99 * bytes / recordBytes(file.rdat));
+export async function probeFile(name: string, { waveform, receiver, layout }: FileSetup): Promise<Input> {
+  const given = { waveform, receiver, layout };
+  const file = await openFile(name, undefined, given);
+  const { path, bytes, rdat, samples } = file;
+  const seen = await peek(recordingOf(file, given, (rdat) => unpacked(rdat, 2 ** 16)));
+  if (rdat) {
+    const counts = { likelySweeps: likelySweeps(rdat), leastSweeps: Math.floor(0.99 * bytes / recordBytes(rdat)) };
+    const setup = rdat.borrowed ? { waveform, receiver } : undefined;
+    return { name, ...seen, ...counts, file: { path, bytes, setup }, joins: true, offsetS: 0 };
+  }
+  const { path: _path, ...described } = samples;
+  const setup: KnownSetup = { ...!samples.marks && given, ...path !== name && { described } };
+  const { frames, offsetS } = samples.runs[samples.runs.length - 1];
+  const sweeps = samples.marks?.sweeps.length ?? Math.floor(samples.frames / samples.sampleRateHz / sweepPeriodS(seen));
+  const joins = samples.startS !== undefined;
+  const undated = joins ? undefined : { lengthS: offsetS + frames / samples.sampleRateHz, started: !!layout?.start };
   return {
-    name: path,
+    name,
     ...seen,
     file: { path, bytes, setup },
-    joins: !file.wav,
+    joins,
+    undated,
     likelySweeps: sweeps,
-    leastSweeps,
+    leastSweeps: sweeps,
     offsetS: 0,
   };
 }
@@ -118,16 +157,20 @@ export function startS(input: Input): number {
   return input.first ? input.first.timeS + input.offsetS : Number.MAX_VALUE;
 }
 
-/** Orders inputs by their time stamps. WAV files have none, so they are laid out in the order given, a minute apart. */
+/**
+ * Orders inputs by their time stamps. Those without any are laid out in the order given: end to end if the time of
+ * the first was given, as the parts of one capture, and otherwise from whole minutes.
+ */
 export function inOrder(inputs: readonly Input[], warn: (message: string) => void): Input[] {
   let offsetS = 0;
   const placed = inputs.map((input) => {
-    if (input.joins) return input;
-    const moved = { ...input, offsetS };
-    if (offsetS) {
-      warn(`${input.name} has no time stamps: placed after the file before it, at ${isoTime(startS(moved) % 2 ** 32)}`);
+    if (!input.undated) return input;
+    const { lengthS, started } = input.undated, moved = { ...input, offsetS };
+    if (offsetS && input.first) {
+      const where = started ? "taken to follow the file before it without a gap" : "placed after the file before it";
+      warn(`${input.name} has no time stamps: ${where}, from ${isoTime(startS(moved))}`);
     }
-    offsetS += 60 * Math.ceil((input.likelySweeps * sweepPeriodS(input) + 2 * cycleS(input.radar.waveform)) / 60 + 0.5);
+    offsetS += started ? lengthS : 60 * Math.ceil(lengthS / 60 + 0.5);
     return moved;
   });
   return placed.sort((a, b) => startS(a) - startS(b));

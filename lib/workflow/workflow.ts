@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { fileSize } from "../format/open.ts";
-import { checkLayout, type Layout } from "../format/wav_sweeps.ts";
+import { checkLayout, type Layout } from "../format/layout.ts";
 import { checkStation, type Station } from "../hardware/station.ts";
 import { checkPlots, type PlotRequest } from "../plot/requests.ts";
 import { checkOptions, InputError, messageOf } from "../radar/checks.ts";

@@ -3,6 +3,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
+import { openFile } from "../../lib/format/open.ts";
+import { sampleBlocks } from "../../lib/format/samples.ts";
 import { InputError, openRecording } from "../../mod.ts";
 
 const root = Deno.makeTempDirSync({ prefix: "fmcw-format-" });
@@ -122,4 +124,17 @@ export async function fmcw(args, env = {}) {
   });
   const { code, stdout, stderr } = await command.output();
   return { code, stdout: Buffer.from(stdout).toString(), stderr: Buffer.from(stderr).toString() };
+}
+
+/** Every sample of a WAV, SigMF or headerless file, by channel. */
+export async function samplesOf(path, setup = {}) {
+  const { samples } = await openFile(path, undefined, setup);
+  const blocks = [...sampleBlocks(samples)];
+  return Array.from({ length: samples.channels }, (_, c) => blocks.flatMap((block) => [...block[c]]));
+}
+
+/** Saves a SigMF pair, and returns the path of its metadata. */
+export function savedPair(meta, data, stem = "capture", into = folder()) {
+  saved(data, `${stem}.sigmf-data`, into);
+  return saved(meta, `${stem}.sigmf-meta`, into);
 }

@@ -1,0 +1,27 @@
+import { InputError } from "../radar/checks.ts";
+import { datatypeLabel, parseDatatype } from "./datatype.ts";
+import { counted } from "./files.ts";
+import type { FileSetup } from "./layout.ts";
+import { type Description, unbroken } from "./samples.ts";
+
+/** The rate of a file that does not state one. */
+export function givenRateHz({ layout, receiver }: FileSetup): number {
+  const rateHz = layout?.sampleRateHz ?? receiver?.sampleRateHz;
+  if (rateHz === undefined) throw new InputError("it does not state its sample rate. Give --sample-rate-hz");
+  return rateHz;
+}
+
+/** A file of `bytes` bytes that is samples and nothing else. */
+export function describeHeaderless(bytes: number, setup: FileSetup): Description {
+  const { complex, ...datatype } = parseDatatype("layout.datatype", setup.layout?.datatype, "le");
+  const channels = (complex ? 2 : 1) * (setup.layout?.signals ?? 1);
+  const frameBytes = channels * datatype.sampleBytes, frames = Math.floor(bytes / frameBytes);
+  return {
+    format: `headerless, ${datatypeLabel(datatype)}`,
+    ...{ ...datatype, complex, channels, sampleRateHz: givenRateHz(setup) },
+    ...unbroken([{ at: 0, frames }]),
+    warnings: bytes % frameBytes
+      ? [`ends inside a frame, so it is cut or of another datatype: kept the ${counted(frames, "whole frame")}`]
+      : [],
+  };
+}

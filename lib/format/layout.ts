@@ -1,0 +1,55 @@
+// What the user says about a file that does not say it itself.
+
+import { checkChoice, checkOptions } from "../radar/checks.ts";
+import type { Receiver } from "../radar/radar.ts";
+import { parseUtc } from "../radar/time.ts";
+import type { Waveform } from "../radar/waveform.ts";
+import { parseDatatype } from "./datatype.ts";
+
+/** Where things are in a WAV, SigMF or headerless file. Channels count from 0, and a complex sample is two. */
+export interface Layout {
+  /** For an I/Q signal. Defaults: 0 and 1. */
+  i?: number;
+  q?: number;
+  /** For a real signal. Default: the first channel that is not the sync. */
+  beat?: number;
+  /** A square wave that is high during the up sweep. It is found if not given. */
+  sync?: number;
+  /** The sync is low during the up sweep instead. */
+  invertSync?: boolean;
+  /** Without a sync channel: when some cycle begins, from the start of the file. Default: found from the echoes. */
+  firstSweepS?: number;
+  /** For a file without a clock: the UTC time of the first frame. Default 1970-01-01T00:00:00Z. */
+  start?: string;
+  /** For a headerless file: its type as SigMF names it, such as "cf32_le", "ci16_le" or "cu8". */
+  datatype?: string;
+  /** For a headerless file: how many signals of that type are interleaved. Default 1. */
+  signals?: number;
+  /** For a file that does not state its rate. Default: the workflow's `receiver.sampleRateHz`. */
+  sampleRateHz?: number;
+}
+
+/** What a file may not say about itself. A workflow has these fields. */
+export interface FileSetup {
+  waveform?: Waveform;
+  /** The file's own sample rate is always used. */
+  receiver?: Partial<Receiver>;
+  layout?: Layout;
+}
+
+export const MOST_CHANNELS = 1024;
+export const RATE_LIMITS = { unit: "Hz", min: 1, max: 1e9 };
+
+/** Throws an error that names the wrong field of a layout, if there is one. */
+export function checkLayout(layout: Layout): void {
+  const channel = { unit: "", min: 0, max: MOST_CHANNELS - 1, integer: true };
+  checkOptions("layout", layout, {
+    ...{ i: channel, q: channel, beat: channel, sync: channel },
+    firstSweepS: { unit: "s", min: 0, max: 1e6 },
+    signals: { unit: "", min: 1, max: MOST_CHANNELS / 2, integer: true },
+    sampleRateHz: RATE_LIMITS,
+  }, ["invertSync", "start", "datatype"]);
+  checkChoice("layout.invertSync", layout.invertSync ?? false, [true, false]);
+  if (layout.start !== undefined) parseUtc("layout.start", layout.start);
+  if (layout.datatype !== undefined) parseDatatype("layout.datatype", layout.datatype, "le");
+}
