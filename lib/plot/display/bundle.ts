@@ -75,12 +75,33 @@ async function specOf(value: object): Promise<PlotSpec | undefined> {
   return has(value, "segments") ? waveformSpec(value as Waveform) : undefined;
 }
 
-/** A plot as Vega-Lite and PNG, or a table as HTML and text. */
-export async function bundleOf(value: object): Promise<Bundle> {
+async function contentOf(value: object): Promise<Bundle> {
   const spec = await specOf(value);
   if (spec) return await plotBundle(spec);
   if (has(value, "facts")) return tableBundle({ head: ["", ""], rows: (value as RunView).facts });
   if (has(value, "rangeResolutionKm", "dds")) return tableBundle(designTable(value as DesignFigures));
   if (Array.isArray(value) && value.every((row) => has(row))) return tableBundle(rowsTable(value));
   throw new InputError("Cannot show this: it is not a value of the library, a list of rows or a Vega-Lite spec");
+}
+
+const HEAD_START_MS = 60;
+
+/**
+ * The kernel of Deno 2.9 sends a cell's result and the news that the cell has ended by different routes, and a client
+ * drops a result that comes second: one in twenty on a busy computer. The kernel reads the text as it sends the result,
+ * so a pause just after that gives the result a head start.
+ */
+function withHeadStart(bundle: Bundle): Bundle {
+  return {
+    ...bundle,
+    get "text/plain"() {
+      queueMicrotask(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, HEAD_START_MS));
+      return bundle["text/plain"];
+    },
+  };
+}
+
+/** A plot as Vega-Lite and PNG, or a table as HTML and text. */
+export async function bundleOf(value: object): Promise<Bundle> {
+  return withHeadStart(await contentOf(value));
 }

@@ -88,7 +88,7 @@ export function amplitudesSpec(frame: Amplitudes | SnrSpectra): PlotSpec {
   const [title, quantity] = frame.stage === "snr"
     ? ["Spectral SNR", "Amplitude SNR"]
     : [frame.mirrorSubtracted ? "Amplitude less its mirror side" : "Amplitude", "Full scale = 1"];
-  const y = position("y", quantity, linearLimits(curves), { tickCount: 4, format: "~g" });
+  const y = position("y", quantity, linearLimits(curves), { tickCount: 4 });
   const vconcat = curves.map((points, s) => {
     const x = position("x", s === curves.length - 1 ? `Beat frequency (${unit.name})` : null, scaled(band, unit));
     const heading = { text: segmentLabel(radar.waveform, s), anchor: "start", frame: "group", fontSize: 11 };

@@ -1,0 +1,58 @@
+// An empty home folder for child processes, so that nothing is installed or cached in the user's own.
+
+import assert from "node:assert/strict";
+import { delimiter, dirname, join } from "node:path";
+
+export const ROOT = join(import.meta.dirname!, "..", "..");
+
+const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
+
+/** Deno's own downloads are shared, so that no package is fetched twice. */
+function denoDir(): string {
+  return JSON.parse(text(new Deno.Command(Deno.execPath(), { args: ["info", "--json"] }).outputSync().stdout)).denoDir;
+}
+
+export class Home implements Disposable {
+  readonly path: string = Deno.realPathSync(Deno.makeTempDirSync());
+  readonly env: Record<string, string>;
+
+  constructor() {
+    const own = /^(XDG_|JUPYTER|IPYTHON|FMCW_|GIT_|DENO_INSTALL_ROOT|INIT_CWD)/;
+    const kept = Object.entries(Deno.env.toObject()).filter(([name]) => !own.test(name));
+    const npmrc = join(Deno.env.get("HOME") ?? "", ".npmrc");
+    this.env = {
+      NPM_CONFIG_USERCONFIG: npmrc,
+      ...Object.fromEntries(kept),
+      HOME: this.path,
+      DENO_DIR: denoDir(),
+      PATH: [dirname(Deno.execPath()), Deno.env.get("PATH")].join(delimiter),
+      NO_COLOR: "1",
+    };
+  }
+
+  /** Makes a folder in it. */
+  folder(name: string): string {
+    Deno.mkdirSync(join(this.path, name), { recursive: true });
+    return join(this.path, name);
+  }
+
+  command(program: string, args: string[], cwd: string): Deno.Command {
+    return new Deno.Command(program, { args, cwd, env: this.env, clearEnv: true, stdin: "null", stdout: "piped" });
+  }
+
+  async attempt(program: string, args: string[], cwd: string): Promise<{ code: number; out: string; err: string }> {
+    const { code, stdout, stderr } = await this.command(program, args, cwd).output();
+    return { code, out: text(stdout), err: text(stderr) };
+  }
+
+  /** Runs a program that must succeed, and returns what it printed. */
+  async run(program: string, args: string[], cwd: string): Promise<string> {
+    const { code, out, err } = await this.attempt(program, args, cwd);
+    assert.equal(code, 0, `${program} ${args.join(" ")} failed:\n${err}`);
+    return out;
+  }
+
+  [Symbol.dispose](): void {
+    Deno.removeSync(this.path, { recursive: true });
+  }
+}
