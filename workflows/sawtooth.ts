@@ -15,5 +15,5 @@ export default defineWorkflow({
     ],
   },
   integrationS: 0.64,
-  steps: [twoFft({ rangeKm: [100, 700] }), track()],
+  steps: [twoFft({ rangeKm: [250, 700] }), track()],
 });

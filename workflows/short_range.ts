@@ -1,7 +1,7 @@
 // A 24 GHz I/Q module that watches a room, such as a trolley pushed to and fro. If its I and Q are wired the other way
 // round, add --swap-iq.
 
-import { convolve, defineWorkflow, spectralSnr, subtractPreviousCycle, taper, track, triangle } from "../mod.ts";
+import { convolve, defineWorkflow, spectralSnr, taper, track, triangle } from "../mod.ts";
 
 export default defineWorkflow({
   name: "Short range, 24 GHz",
@@ -12,7 +12,7 @@ export default defineWorkflow({
     taper(),
     // The transmitter leaks into the first bins.
     spectralSnr({ noise: "median", practicalHz: [2500, 100_000], threshold: 4 }),
-    convolve({ rangeKm: [0.002, 0.03], dopplerHz: [-1000, 1000], strongest: 1 }),
+    convolve({ rangeKm: [0.002, 0.03], dopplerHz: [-1000, 1000], strongest: 1, summit: 0.1 }),
     track({ rangeGateKm: 0.001, velocityGateMS: 2 }),
   ],
 });

@@ -20,6 +20,7 @@ export interface Echo {
   rangeErrKm?: number;
   dopplerErrHz?: number;
   widthHz?: number;
+  widthErrHz?: number;
   /** `widthHz` as a velocity. */
   widthMS?: number;
   /** The width of the line in the steepest sweep, where the range extent adds to it, as a velocity. */
@@ -28,6 +29,7 @@ export interface Echo {
   widthIsUpperBound?: boolean;
   /** Absent where the waveform cannot separate it from the width. */
   extentKm?: number;
+  extentErrKm?: number;
   /** Another pairing of the spectral lines, which puts this echo elsewhere, is nearly as likely. */
   ambiguous?: boolean;
   type?: EchoType;

@@ -7,6 +7,7 @@ import { convolve, smooth, spectralSnr, subtractMirror } from "./steps/convoluti
 import { classify, track } from "./steps/echoes.ts";
 import { fitEchoes } from "./steps/fit.ts";
 import type { AnyStep, Method } from "./steps/step.ts";
+import { taper } from "./steps/sweeps.ts";
 import { twoFft } from "./steps/two_fft.ts";
 import type { Workflow } from "./workflow.ts";
 
@@ -18,6 +19,11 @@ export function defaultWorkflow(): Workflow {
 /** The method for a radar when none is named. */
 export function defaultMethod(radar: Radar): Method {
   return waveformKind(radar.waveform) === "sawtooth" ? "two-fft" : "fit";
+}
+
+/** A method's steps on sweeps. The echoes of a CW segment lie among the strongest hum, and need a full taper. */
+export function conditioningSteps(method: Method, radar: Radar): AnyStep[] {
+  return method === "fit" && radar.waveform.segments.some((segment) => !segment.slopeHzPerS) ? [taper()] : [];
 }
 
 /** A method's steps from spectra to echoes. */

@@ -7,7 +7,7 @@ import { checkChoice, checkNumber, InputError } from "../radar/checks.ts";
 import { COOPER_INTEGRATION_S } from "../radar/cooper.ts";
 import type { Radar } from "../radar/radar.ts";
 import { waveformKind } from "../radar/waveform.ts";
-import { defaultMethod, echoSteps, findingSteps } from "./defaults.ts";
+import { conditioningSteps, defaultMethod, echoSteps, findingSteps } from "./defaults.ts";
 import { fromRecipe, hasRecipe, recipeOf } from "./steps/recipes.ts";
 import type { AnyStep, Detector, Method, StepRecipe } from "./steps/step.ts";
 import { swapIq } from "./steps/sweeps.ts";
@@ -99,7 +99,8 @@ export function makePlan(
   warn: (message: string) => void,
 ): Plan {
   const wanted = overrides.method ?? defaultMethod(radar);
-  const all = workflow.steps ?? [...findingSteps(wanted, radar), ...echoSteps(wanted, radar)];
+  const all = workflow.steps ??
+    [...conditioningSteps(wanted, radar), ...findingSteps(wanted, radar), ...echoSteps(wanted, radar)];
   const own = all.filter((step) => step.step?.gives === "sweeps");
   let steps = all.slice(own.length);
   const changed = overrides.method !== undefined && !steps.some((s) => s.step?.detector?.method === overrides.method);

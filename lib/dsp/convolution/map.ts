@@ -105,8 +105,11 @@ export function rangeConvolution(snr: SnrSpectra, options: SearchOptions = {}): 
   return { rangeKm, values };
 }
 
-/** One echo for each pair of islands that survives in the final map, at its centroid. Strongest first. */
-export function mapPeaks(snr: SnrSpectra, options: SearchOptions): Echo[] {
+/**
+ * One echo for each pair of islands that survives in the final map, strongest first. It lies at the centroid of what
+ * stands above the share `summit` of its peak.
+ */
+export function mapPeaks(snr: SnrSpectra, options: SearchOptions, summit = 0): Echo[] {
   const { radar, timeS, durationS } = snr;
   const search = resolveSearch(radar, options);
   const solve = pairSolver(radar);
@@ -115,19 +118,26 @@ export function mapPeaks(snr: SnrSpectra, options: SearchOptions): Echo[] {
   // Range and Doppler are linear in the two places, which spares the inner loop a call.
   const [r0, d0] = solve(0, 0), [ru, du] = solve(1, 0), [rd, dd] = solve(0, 1);
   const echoes: Echo[] = [];
+  let cells = new Float64Array(1024);
   for (const up of ups) {
     for (const down of downs) {
       if (solve(up.last, down.last)[1] < search.dopplerHz[0]) continue;
       if (solve(up.first, down.first)[1] > search.dopplerHz[1]) continue;
+      const width = down.last - down.first + 1, count = (up.last - up.first + 1) * width;
+      if (cells.length < count) cells = new Float64Array(count);
       let sum = 0, peak = 0, upMoment = 0, downMoment = 0;
-      for (let u = up.first; u <= up.last; u++) {
-        for (let d = down.first; d <= down.last; d++) {
-          const value = at(r0 + u * (ru - r0) + d * (rd - r0), d0 + u * (du - d0) + d * (dd - d0));
-          sum += value;
-          upMoment += value * u;
-          downMoment += value * d;
-          if (value > peak) peak = value;
+      for (let u = up.first, i = 0; u <= up.last; u++) {
+        for (let d = down.first; d <= down.last; d++, i++) {
+          cells[i] = at(r0 + u * (ru - r0) + d * (rd - r0), d0 + u * (du - d0) + d * (dd - d0));
+          if (cells[i] > peak) peak = cells[i];
         }
+      }
+      for (let i = 0; i < count; i++) {
+        const weight = cells[i] - summit * peak;
+        if (weight <= 0) continue;
+        sum += weight;
+        upMoment += weight * (up.first + Math.floor(i / width));
+        downMoment += weight * (down.first + i % width);
       }
       const [rangeKm, dopplerHz] = solve(upMoment / sum, downMoment / sum);
       if (!inSearch(search, rangeKm, dopplerHz)) continue;

@@ -37,6 +37,8 @@ export interface WindowFit extends WindowTime {
   /** The spacing of the bins, and the slope of the steepest sweep. */
   readonly binHz: number;
   readonly hzPerKm: number;
+  /** Whether the signal is real and unswept, so that Doppler shifts have no sign. */
+  readonly unsigned: boolean;
 }
 
 function polished(problem: Problem, parts: readonly Part[]): Map<Part, Errors> {
@@ -75,6 +77,7 @@ export function fitSpectra(spectra: Spectra, settings: FitSettings): WindowFit {
     unpaired: alone.filter((part) => gainOf(problem, part, []) > STRONG_LINE).length,
     binHz: binHz(spectra.radar),
     hzPerKm: steepestHzPerKm(spectra.radar.waveform),
+    unsigned: spectra.radar.signal === "real" && !problem.ranging,
   };
 }
 

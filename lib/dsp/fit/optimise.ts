@@ -1,6 +1,6 @@
 // Maximum likelihood by Fisher scoring, with Levenberg and Marquardt's damping.
 
-import { factorise, solve } from "./cholesky.ts";
+import { factorise, solve } from "../cholesky.ts";
 import { DOPPLER, EXTENT, type Part, partOf, POWER, RANGE, scratch, SHEAR, TAIL, touch, WIDTH } from "./model.ts";
 import type { Problem } from "./problem.ts";
 import { Scoring } from "./scoring.ts";
@@ -101,6 +101,9 @@ export function clusters(parts: readonly Part[]): Part[][] {
 export interface Errors {
   readonly range: number;
   readonly doppler: number;
+  /** Of the two variances. */
+  readonly width: number;
+  readonly extent: number;
   /** Of the mean log power. A part whose power others could take over has a large one. */
   readonly logPower: number;
 }
@@ -123,6 +126,8 @@ export function errorsOf(problem: Problem, parts: readonly Part[]): Errors[] {
   return scoring.index.map((index) => ({
     range: errorOfMean([index[RANGE]]),
     doppler: errorOfMean([index[DOPPLER]]),
+    width: errorOfMean([index[WIDTH]]),
+    extent: errorOfMean([index[EXTENT]]),
     logPower: errorOfMean(index.slice(POWER)),
   }));
 }

@@ -79,6 +79,7 @@ export function decideOverTime(fits: readonly WindowFit[], evidence: number, war
         "interference, an echo beyond Nyquist or the Doppler search, or one that lasted a single sweep",
     );
   }
+  if (fits.some((fit) => fit.unsigned)) warn("CW without Q cannot give the sign of a Doppler shift: all are positive");
   return chosen.flatMap((candidates, t) =>
     candidates.filter((candidate) => candidate.wanted && believed(candidate, t)).map(({ echo }) => {
       const against = fits[t].pairings.map(({ echoes }, i) =>

@@ -11,6 +11,11 @@ import type { Errors } from "./optimise.ts";
 import { noiseAt, type Problem } from "./problem.ts";
 import { BIN_VARIANCE, heightAt } from "./shape.ts";
 
+/** The standard error of a variance's root, which stays finite as the variance goes to zero. */
+function rootError(variance: number, error: number, least: number): number {
+  return Math.max(least, Math.min(error / 2 / Math.sqrt(variance), Math.sqrt(error)));
+}
+
 /** One region as a row. With several parts, its place and widths are the moments of their sum. */
 export function rowOf(problem: Problem, spectra: Spectra, region: readonly Part[], errors: Errors): Echo {
   const { radar, timeS, durationS } = spectra, { projections, ranging, separable } = problem;
@@ -43,10 +48,11 @@ export function rowOf(problem: Problem, spectra: Spectra, region: readonly Part[
     ...ranging && { rangeErrKm: Math.max(errors.range, least) * km },
     dopplerErrHz: Math.max(errors.doppler, least) * hz,
     widthHz: widthBins * hz,
+    widthErrHz: rootError(widthBins ** 2, errors.width, least) * hz,
     widthMS: speed(widthBins),
     lineWidthMS: speed(Math.sqrt(width + extent)),
     widthIsUpperBound: ranging && !separable,
-    ...separable && { extentKm: Math.sqrt(extent) * km },
+    ...separable && { extentKm: Math.sqrt(extent) * km, extentErrKm: rootError(extent, errors.extent, least) * km },
   };
 }
 

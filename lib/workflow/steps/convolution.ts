@@ -83,11 +83,16 @@ export function percentDifference(options: { max?: number } = {}): Step<SnrSpect
 export interface ConvolveOptions extends SearchOptions {
   /** Keeps only this many of each window's strongest peaks. Default: all, ghosts included. */
   strongest?: number;
+  /** A peak is placed by what stands above this share of it. The default, 0, is the most precise; 0.4 resists a one-sided tail. */
+  summit?: number;
 }
 
 /** Convolves the up and down SNR into a range-Doppler map, and gives one echo for each of its peaks. */
 export function convolve(options: ConvolveOptions = {}): Step<SnrSpectra, Echo[]> {
-  checkOptions("convolve", options, { strongest: { unit: "peaks", min: 1, integer: true } }, ["rangeKm", "dopplerHz"]);
+  checkOptions("convolve", options, {
+    strongest: { unit: "peaks", min: 1, integer: true },
+    summit: { unit: "peak heights", min: 0, max: 0.99 },
+  }, ["rangeKm", "dopplerHz"]);
   checkSearch("convolve", options);
   return detectorStep<SnrSpectra, Echo[]>({
     name: "convolve",
@@ -99,7 +104,7 @@ export function convolve(options: ConvolveOptions = {}): Step<SnrSpectra, Echo[]
     needs: { measure: "magnitude", balance: false, sweepSteps: [] },
     heavy: false,
     search: (radar) => resolveSearch(radar, options),
-    find: (snr) => mapPeaks(snr, options).slice(0, options.strongest),
+    find: (snr) => mapPeaks(snr, options, options.summit).slice(0, options.strongest),
     strengths: (echoes) => echoes.map((echo) => echo.snrDb),
     decide: (windows) => windows.flat(),
     view: (snr) => ({ snr, maps: rangeDopplerMaps(snr, options), convolution: rangeConvolution(snr, options) }),

@@ -1,8 +1,9 @@
 // Steps on the samples, before the spectra are taken.
 
-import { cycleDifferences, mapSamples, swappedIq, withoutImpulses } from "../../dsp/condition.ts";
+import { cycleDifferences, mapSamples, swappedIq } from "../../dsp/condition.ts";
 import type { SweepWindow } from "../../dsp/frames.ts";
 import { balanced } from "../../dsp/imbalance.ts";
+import { withoutImpulses } from "../../dsp/impulses.ts";
 import { imbalanceOf } from "../../dsp/integrate.ts";
 import { checkKeys, checkOptions, InputError } from "../../radar/checks.ts";
 import type { Radar, Sweep } from "../../radar/radar.ts";
@@ -48,7 +49,7 @@ export function subtractPreviousCycle(options: Record<string, never> = {}): Swee
   return makeStep({ ...SWEEPS, name: "subtractPreviousCycle", options }, cycleDifferences);
 }
 
-/** Bridges clicks whose second difference is `threshold` times the sweep's median. Default 6.5. */
+/** Fills in clicks whose second difference is `threshold` times the sweep's median. Default 6.5. */
 export function blankImpulses(options: { threshold?: number } = {}): SweepStep {
   checkOptions("blankImpulses", options, { threshold: { unit: "times the median amplitude", min: 2 } });
   const { threshold = 6.5 } = options;

@@ -1,0 +1,76 @@
+// Signals made from first principles, apart from the product's simulator, and small helpers.
+
+import assert from "node:assert/strict";
+import { fileURLToPath } from "node:url";
+
+export const C = 299_792_458;
+export const ROOT = fileURLToPath(new URL("..", import.meta.url));
+
+export function near(actual, expected, tolerance, what = "value") {
+  assert.ok(Math.abs(actual - expected) <= tolerance, `${what} is ${actual}, not ${expected} +- ${tolerance}`);
+}
+
+/** Seeded standard normal numbers, from Park and Miller's generator. */
+export function normals(seed) {
+  let state = 1 + seed * 7919;
+  const uniform = () => (state = state * 48271 % 2147483647) / 2147483647;
+  return () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
+}
+
+/**
+ * What a mixer gives for moving points: the phase that was sent one delay ago, less the phase being sent now.
+ * No beat or Doppler formula is used. A target has `rangeM`, `towardMS` and `amplitude`.
+ */
+export function mixerRecording(radar, targets, sweeps, { noise = 1e-3, seed = 1, change = (iq) => iq } = {}) {
+  const { segments } = radar.waveform;
+  return {
+    radar,
+    async *sweeps() {
+      const normal = normals(seed);
+      for (let n = 0, turnS = 0; n < sweeps; turnS += segments[n++ % segments.length].durationS) {
+        const { startHz, slopeHzPerS } = segments[n % segments.length];
+        const sent = (t) => startHz * t + slopeHzPerS * t * t / 2;
+        const iq = new Float32Array(2 * radar.samplesPerSweep).map(() => noise * normal());
+        for (const { rangeM, towardMS, amplitude } of targets) {
+          for (let i = 0; i < radar.samplesPerSweep; i++) {
+            const t = radar.delayS + i / radar.sampleRateHz, delayS = 2 * (rangeM - towardMS * (turnS + t)) / C;
+            const angle = 2 * Math.PI * (sent(t - delayS) - sent(t));
+            iq[2 * i] += amplitude * Math.cos(angle);
+            iq[2 * i + 1] += amplitude * Math.sin(angle);
+          }
+        }
+        if (radar.signal === "real") iq.forEach((_, i) => i % 2 && (iq[i] = 0));
+        yield { timeS: 1.1e9 + turnS, segment: n % segments.length, iq: change(iq, n) };
+      }
+    },
+  };
+}
+
+/** The DFT at one frequency in bins, term by term. */
+export function dftAt(iq, bin) {
+  const n = iq.length / 2;
+  let re = 0, im = 0;
+  for (let i = 0; i < n; i++) {
+    const c = Math.cos(2 * Math.PI * bin * i / n), s = Math.sin(2 * Math.PI * bin * i / n);
+    re += iq[2 * i] * c + iq[2 * i + 1] * s;
+    im += iq[2 * i + 1] * c - iq[2 * i] * s;
+  }
+  return [re, im];
+}
+
+/** Runs `act` in a new folder, which is removed afterwards. */
+export async function inFolder(act) {
+  const dir = await Deno.makeTempDir();
+  try {
+    return await act(dir);
+  } finally {
+    await Deno.remove(dir, { recursive: true });
+  }
+}
+
+/** Runs the real binary in the checkout. */
+export async function deno(...args) {
+  const env = { NO_COLOR: "1" };
+  const { code, stdout, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd: ROOT, env }).output();
+  return { code, out: new TextDecoder().decode(stdout), err: new TextDecoder().decode(stderr) };
+}
