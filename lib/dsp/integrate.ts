@@ -1,26 +1,48 @@
 // From the sweeps of a window to its averaged spectra (Cooper 2006, sections 4.3.1, 4.3.2 and 4.3.6).
 
+import { InputError } from "../radar/checks.ts";
 import { fourierTransform } from "./fft.ts";
 import type { Measure, Spectra, SweepWindow } from "./frames.ts";
 import { type Complex, type Moments, removeImages } from "./imbalance.ts";
+import { simdTransform, type SweepTransform } from "./simd_fft.ts";
 import { taperWeights } from "./taper.ts";
 
-let input = new Float64Array(), output = new Float64Array();
+/** Beyond this, the SIMD transform's tables would take too much memory. */
+const MOST_SIMD_SAMPLES = 2 ** 16;
 
-/** One sweep's spectrum in FFT order, valid until the next call. */
-function spectrumOf(iq: Float32Array, weights: Float64Array): Float64Array {
-  if (input.length !== iq.length) [input, output] = [new Float64Array(iq.length), new Float64Array(iq.length)];
-  const x = input;
-  for (let i = 0; i < weights.length; i++) {
-    x[2 * i] = iq[2 * i] * weights[i];
-    x[2 * i + 1] = iq[2 * i + 1] * weights[i];
+function plainTransform(n: number): SweepTransform {
+  const input = new Float64Array(2 * n), x = new Float64Array(2 * n), sizes = new Float64Array(n);
+  function spectrum(iq: Float32Array, weights: Float64Array): Float64Array {
+    for (let i = 0; i < n; i++) {
+      input[2 * i] = iq[2 * i] * weights[i];
+      input[2 * i + 1] = iq[2 * i + 1] * weights[i];
+    }
+    fourierTransform(n)(x, input);
+    return x;
   }
-  fourierTransform(weights.length)(output, x);
-  return output;
+  function magnitudes(iq: Float32Array, weights: Float64Array): Float64Array {
+    spectrum(iq, weights);
+    for (let k = 0; k < n; k++) sizes[k] = Math.sqrt(x[2 * k] * x[2 * k] + x[2 * k + 1] * x[2 * k + 1]);
+    return sizes;
+  }
+  return { spectrum, magnitudes };
 }
 
-function addMagnitude(sum: Float64Array, x: Float64Array): void {
-  for (let k = 0; k < sum.length; k++) sum[k] += Math.sqrt(x[2 * k] * x[2 * k] + x[2 * k + 1] * x[2 * k + 1]);
+/** What is used again for every window with sweeps of one length. */
+const workspaces = new Map<number, { transform: SweepTransform; sums: Moments[] }>();
+
+function workspace({ radar: { samplesPerSweep: n }, sweeps }: SweepWindow) {
+  const odd = sweeps.find(({ iq }) => iq.length !== 2 * n);
+  if (odd) throw new InputError(`A sweep has ${odd.iq.length / 2} samples, but its radar takes ${n}`);
+  if (!workspaces.has(n)) {
+    const transform = (n & n - 1) === 0 && n <= MOST_SIMD_SAMPLES ? simdTransform(n) : plainTransform(n);
+    workspaces.set(n, { transform, sums: [] });
+  }
+  return workspaces.get(n)!;
+}
+
+function addTo(sum: Float64Array, values: Float64Array): void {
+  for (let k = 0; k < sum.length; k++) sum[k] += values[k];
 }
 
 function addMoments({ power, cross }: Moments, x: Float64Array): void {
@@ -36,20 +58,23 @@ function addMoments({ power, cross }: Moments, x: Float64Array): void {
 function centred(sum: Float64Array, count: number): Float32Array {
   const n = sum.length, zero = n >> 1;
   const out = new Float32Array(n);
-  for (let k = 0; k < n; k++) out[k < n - zero ? k + zero : k + zero - n] = sum[k] / count;
+  for (let k = 0; k < n - zero; k++) out[k + zero] = sum[k] / count;
+  for (let k = n - zero; k < n; k++) out[k + zero - n] = sum[k] / count;
   return out;
 }
 
+/** The sums over each segment's sweeps, valid until the next call. */
 function sums(window: SweepWindow, measure: "magnitude" | "power"): Moments[] {
   const n = window.radar.samplesPerSweep;
   const weights = taperWeights(n, window.taper);
-  const segments = window.radar.waveform.segments.map(() => ({
-    power: new Float64Array(n),
-    cross: new Float64Array(measure === "power" ? n + 1 : 0),
-  }));
+  const { transform, sums } = workspace(window);
+  const segments = window.radar.waveform.segments.map((_, s) => {
+    const { power, cross } = sums[s] ??= { power: new Float64Array(n), cross: new Float64Array(n + 1) };
+    return { power: power.fill(0), cross: cross.fill(0) };
+  });
   for (const { iq, segment } of window.sweeps) {
-    if (measure === "power") addMoments(segments[segment], spectrumOf(iq, weights));
-    else addMagnitude(segments[segment].power, spectrumOf(iq, weights));
+    if (measure === "power") addMoments(segments[segment], transform.spectrum(iq, weights));
+    else addTo(segments[segment].power, transform.magnitudes(iq, weights));
   }
   return segments;
 }
@@ -63,7 +88,8 @@ function acrossSweeps(window: SweepWindow): Pick<Spectra, "values" | "dopplerBin
   const places = [0];
   for (const gap of gaps) places.push(places[places.length - 1] + Math.round(gap / usualS));
   const count = places[places.length - 1] + 1;
-  const rows = sweeps.map(({ iq }) => spectrumOf(iq, taperWeights(n, window.taper)).slice());
+  const { transform } = workspace(window);
+  const rows = sweeps.map(({ iq }) => transform.spectrum(iq, taperWeights(n, window.taper)).slice());
   const weights = taperWeights(count, 1);
   const column = new Float64Array(2 * count), doppler = new Float64Array(2 * count);
   const values = Array.from({ length: count }, () => new Float32Array(n));

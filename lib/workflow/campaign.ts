@@ -12,6 +12,7 @@ import { type Input, startS } from "./inputs.ts";
 import type { Plan } from "./plan.ts";
 import type { Pool, Running } from "./pool.ts";
 import { seemsToFollow } from "./selection.ts";
+import { CHUNKS_AHEAD } from "./unpack.ts";
 
 /** What became of one recording. */
 export interface InputReport {
@@ -40,8 +41,8 @@ export interface Campaign {
   progress(share: number): void;
 }
 
-/** How far a worker may run ahead: in chunks of about 0.5 MB of samples, and in parts of 0.5 MB of spectra. */
-const CHUNKS_AHEAD = 16, PARTS_AHEAD = 48;
+/** How far a worker may run ahead: in parts of 0.5 MB of spectra. */
+const PARTS_AHEAD = 24;
 
 type Started = { place: number; opened: Promise<{ parts: Running<Part>; fromCache: boolean }> };
 

@@ -8,9 +8,11 @@ import type { Chunks, RdatFile } from "../format/rdat_reader.ts";
 import type { FileSetup } from "../format/wav_sweeps.ts";
 import { InputError } from "../radar/checks.ts";
 import { type Radar, type Recording, sameRadar, type Sweep } from "../radar/radar.ts";
+import { sweepReleaser } from "./memory.ts";
 import type { Upstream } from "./plan.ts";
 import { fromRecipe } from "./steps/recipes.ts";
 import type { AnyStep } from "./steps/step.ts";
+import { quicklyUnpacked } from "./unpack.ts";
 
 /** All that decides a file's spectra, apart from its content. It is plain data, and it keys the cache. */
 export interface Recipe {
@@ -51,15 +53,21 @@ function withoutName(message: string, name: string): string {
   return message.startsWith(name) ? message.slice(name.length) : `: ${message}`;
 }
 
-/** The parts of a recording. `sweeps` in a "spectra" part counts those that its windows used. */
+/**
+ * The parts of a recording. `sweeps` in a "spectra" part counts those that its windows used. With `owned`, nothing
+ * else has the recording's sweeps, and they are freed once they have been used.
+ */
 export async function* recordingParts(
   recording: Recording,
   recipe: Recipe,
   steps: readonly AnyStep[],
   name: string,
+  owned = false,
 ): AsyncGenerator<Part> {
   const { upstream, periodS, firstPlace } = recipe;
   const windower = new Windower(recording.radar, { integrationS: upstream.integrationS, periodS }, firstPlace);
+  // The windower holds a window and the cycle before it.
+  const retire = owned ? sweepReleaser(windower.places + 2 * recording.radar.waveform.segments.length) : undefined;
   const warnings: string[] = [];
   let head: Sweep[] | undefined = [];
   let spectra: Spectra[] = [];
@@ -83,6 +91,7 @@ export async function* recordingParts(
       yield { kind: "spectra", spectra, sweeps: used };
       [spectra, used] = [[], 0];
     }
+    retire?.(sweep);
   }
   if (head) yield { kind: "head", sweeps: head };
   if (spectra.length) yield { kind: "spectra", spectra, sweeps: used };
@@ -93,9 +102,10 @@ export async function* recordingParts(
 export async function* fileParts(
   job: FileJob,
   steps: readonly AnyStep[] = job.upstream.sweepSteps.map((recipe) => fromRecipe(recipe)),
-  unpack?: (file: RdatFile) => Chunks,
+  unpack: (file: RdatFile) => Chunks = quicklyUnpacked,
 ): AsyncGenerator<Part> {
-  const recording = recordingOf(await openFile(job.path, job.bytes, job.setup), job.setup ?? {}, unpack);
+  const file = await openFile(job.path, job.bytes, job.setup);
+  const recording = recordingOf(file, job.setup ?? {}, unpack);
   if (!sameRadar(recording.radar, job.radar)) throw new InputError(`${job.path} was replaced during the run`);
-  yield* recordingParts(recording, job, steps, job.path);
+  yield* recordingParts(recording, job, steps, job.path, file.rdat !== undefined);
 }

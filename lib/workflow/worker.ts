@@ -1,14 +1,14 @@
 // The entry point of a worker. Each task is a generator that runs ahead of its reader by a set number of items.
 
 import { setImmediate } from "node:timers/promises";
-import { type RdatFile, unpacked } from "../format/rdat_reader.ts";
 import { InputError } from "../radar/checks.ts";
 import { type FileJob, fileParts } from "./file_spectra.ts";
 import { fromRecipe } from "./steps/recipes.ts";
 import type { Frame, StepRecipe } from "./steps/step.ts";
+import { sharedChunks } from "./unpack.ts";
 
 const TASKS = {
-  unpack: (file: RdatFile) => unpacked(file),
+  unpack: sharedChunks,
   integrate: (job: FileJob) => fileParts(job),
   async *find({ recipe, frames }: { recipe: StepRecipe; frames: Frame[] }): AsyncGenerator<unknown[]> {
     const { find } = fromRecipe(recipe).step!.detector!;
@@ -27,7 +27,7 @@ export type Reply = { id: number } & (IteratorResult<unknown> | { error: Error; 
 
 const scope = self as unknown as {
   onmessage: (event: MessageEvent<Request>) => void;
-  postMessage(reply: Reply, transfer?: Transferable[]): void;
+  postMessage(reply: Reply): void;
 };
 
 const running = new Map<number, { credit: number; wake?: () => void }>();
@@ -41,9 +41,7 @@ async function run(id: number, items: AsyncGenerator<unknown, unknown>, state: {
       }
       state.credit--;
       const next = await items.next();
-      // A chunk of bytes is a view of a larger buffer, all of which a message would copy.
-      const bytes = next.value instanceof Uint8Array ? next.value.slice() : undefined;
-      scope.postMessage({ id, ...next, value: bytes ?? next.value } as Reply, bytes && [bytes.buffer]);
+      scope.postMessage({ id, ...next });
       if (next.done) break;
       // Lets messages in, so that a long task does not starve the others.
       await setImmediate();

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { setTimeout } from "node:timers/promises";
 import { cacheInfo, clearCache } from "../../mod.ts";
 import { rdatEncoder } from "../../lib/format/rdat_writer.ts";
 import { fingerprint } from "../../lib/workflow/cache/fingerprint.ts";
@@ -79,8 +80,13 @@ inFolder("a change of one byte is seen, though the size and the time are put bac
     await when(() => run(path, { cache: { dir } }));
     assert.deepEqual(hits(await when(() => run(path, { cache: { dir } }))), [true]);
     bytes[at] ^= 1;
-    await Deno.writeFile(path, bytes);
-    await Deno.utime(path, 1e9, 1e9);
+    // A minute later the file system's clock, which may count whole seconds, would have moved on too.
+    const changedAt = () => Deno.statSync(path).ctime.getTime(), before = changedAt();
+    do {
+      await setTimeout(20);
+      await Deno.writeFile(path, bytes);
+      await Deno.utime(path, 1e9, 1e9);
+    } while (when === later && changedAt() === before);
     assert.deepEqual(hits(await when(() => checked(path, dir))), [false]);
   }
 });
@@ -106,6 +112,7 @@ inFolder("a growing file gives what it held at the start of each run", async (fo
 inFolder("a file that is rewritten while it is read is a warning, and is not kept", async (folder) => {
   const path = await write(`${folder}/a.gz`, SWEEPS), cache = { dir: `${folder}/cache` };
   const bytes = await Deno.readFile(path);
+  await Deno.utime(path, 1e9, 1e9);
   let calls = 0;
   // The file is put back before the run ends, so that only its times can tell.
   const onProgress = () => calls < 2 && Deno.writeFileSync(path, calls++ ? bytes : bytes.toReversed());

@@ -3,6 +3,7 @@
 import type { Group } from "h5wasm/node";
 import { type Axis, frequencyAxis } from "../../dsp/frames.ts";
 import { maxRangeKm, rangeBinKm } from "../../radar/beat.ts";
+import { release } from "../memory.ts";
 import type { Block } from "./blocks.ts";
 import { overFloor, type RangeRows, strongestByRange } from "./derived.ts";
 import { addDimension, addVariable, along, Growing } from "./hdf5_parts.ts";
@@ -77,7 +78,9 @@ export class Series {
     this.#durationS.push(...durationS);
     this.#looks.push(...looks);
     this.#spectra.add(spectra);
-    this.#snr.add(snr ?? overFloor(spectra, radar.samplesPerSweep, measure));
+    const made = snr ? undefined : overFloor(spectra, radar.samplesPerSweep, measure);
+    this.#snr.add(snr ?? made!);
+    release(made);
   }
 
   /** Writes what is known only at the end: the time axis, and the echoes by range and time. */

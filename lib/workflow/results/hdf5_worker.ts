@@ -1,5 +1,6 @@
 // The entry point of the thread that writes results.h5. Each order gets one reply, in turn.
 
+import { release } from "../memory.ts";
 import type { Block } from "./blocks.ts";
 import type { Ending, Hdf5File } from "./hdf5.ts";
 
@@ -19,8 +20,11 @@ scope.onmessage = async ({ data: order }) => {
   try {
     const { Hdf5File } = await loaded;
     if ("path" in order) file = new Hdf5File(order.path);
-    else if ("block" in order) file.add(order.block);
-    else file.finish(order.ending);
+    else if ("ending" in order) file.finish(order.ending);
+    else {
+      file.add(order.block);
+      [order.block.spectra, order.block.snr].forEach(release);
+    }
     scope.postMessage({});
   } catch (error) {
     scope.postMessage({ failure: (error as Error)?.message ?? String(error) });
