@@ -4,6 +4,8 @@ import type { AlsaRequest } from "./alsa_card.ts";
 import type { CardBlock, CardSetup } from "./card.ts";
 import type { EmulatedRequest } from "./emulated_card.ts";
 import { BACKLOG, Thread } from "./thread.ts";
+// `deno pack` compiles only what is imported.
+import type {} from "./capture_worker.ts";
 
 export interface CaptureJob {
   readonly card: AlsaRequest | EmulatedRequest;
@@ -23,7 +25,7 @@ export function startCapture(
   receive: (message: CaptureMessage) => void,
   fail: (error: Error) => void,
 ): { stop(): void } {
-  const worker = new Worker(new URL("./capture_worker.ts", import.meta.url), { type: "module" });
+  const worker = new Worker(import.meta.resolve("./capture_worker.ts"), { type: "module" });
   const thread: Thread<CaptureMessage> = new Thread<CaptureMessage>("capture", worker, job, (message) => {
     if (message.kind === "block") Atomics.sub(thread.cells, BACKLOG, 1);
     receive(message);

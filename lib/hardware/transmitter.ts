@@ -9,6 +9,8 @@ import { checkLicence, type Site } from "./site.ts";
 import type { SweepPlan } from "./sweep_plan.ts";
 import { BUSY, Thread } from "./thread.ts";
 import type { Turn } from "./turns.ts";
+// `deno pack` compiles only what is imported.
+import type {} from "./turn_worker.ts";
 
 /** A claimed port, or the cable to an emulated board, in a form that can be sent to a thread. */
 export type PortLink = { readonly fd: number; readonly path: string } | { readonly cable: SharedArrayBuffer };
@@ -52,7 +54,7 @@ export class Transmitter {
     this.#fail = fail;
     this.#thread = new Thread<TurnMessage>(
       "sweep",
-      new Worker(new URL("./turn_worker.ts", import.meta.url), { type: "module" }),
+      new Worker(import.meta.resolve("./turn_worker.ts"), { type: "module" }),
       { plan, link: this.#link, durationS } satisfies TurnJob,
       (message) => {
         if (message.kind === "finished") this.stop();

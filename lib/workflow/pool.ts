@@ -24,7 +24,7 @@ export class Pool implements Disposable {
   constructor(readonly size: number) {}
 
   #spawn(): Member {
-    const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+    const worker = new Worker(import.meta.resolve("./worker.ts"), { type: "module" });
     const member: Member = { worker, tasks: new Map() };
     worker.onmessage = ({ data }: MessageEvent<Reply>) => member.tasks.get(data.id)?.deliver(data);
     worker.onerror = (event) => {

@@ -7,7 +7,7 @@ const MOST_WAITING = 24;
 
 /** Writes results.h5 on a thread of its own, beside the run. */
 export class Hdf5Thread implements Hdf5Writer {
-  readonly #worker = new Worker(new URL("./hdf5_worker.ts", import.meta.url), { type: "module" });
+  readonly #worker = new Worker(import.meta.resolve("./hdf5_worker.ts"), { type: "module" });
   #waiting = 0;
   #failure?: string;
   #wake = () => {};
