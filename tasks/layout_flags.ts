@@ -25,16 +25,16 @@ export function withLayoutFlags(command: Command): Command {
 
 /** The layout that those flags give, and the other flags. */
 export function splitLayout<Flags extends object>(flags: Flags): [Layout, Flags] {
-  const { channels, ...rest } = flags as Flags & { channels?: Layout };
+  const { channels, ...rest } = flags as Flags & { channels?: Layout; swapIq?: boolean };
   const part = (own: boolean) =>
     Object.fromEntries(Object.entries(rest).filter(([key]) => FIELDS.includes(key) === own));
-  return [{ ...channels, ...part(true) }, part(false) as Flags];
+  return [{ ...channels, ...part(true), ...rest.swapIq && { swapped: true } }, part(false) as Flags];
 }
 
 /** What those flags and a --workflow say of a file. */
 export async function setupOf(flags: { workflow?: string }): Promise<FileSetup> {
   const [given] = splitLayout(flags);
   checkUsage(() => checkLayout(given));
-  const { waveform, receiver, layout } = flags.workflow ? await loadWorkflow(flags.workflow) : {} as FileSetup;
-  return { waveform, receiver, layout: { ...layout, ...given } };
+  const { waveform, receiver, layout, steps } = flags.workflow ? await loadWorkflow(flags.workflow) : {} as FileSetup;
+  return { waveform, receiver, steps, layout: { ...layout, ...given } };
 }

@@ -19,6 +19,8 @@ export interface Layout {
   invertSync?: boolean;
   /** Without a sync channel: when some cycle begins, from the start of the file. Default: found from the echoes. */
   firstSweepS?: number;
+  /** I and Q are swapped, which a later step mends. Only the search for `firstSweepS` needs to know. */
+  swapped?: boolean;
   /** For a file without a clock: the UTC time of the first frame. Default 1970-01-01T00:00:00Z. */
   start?: string;
   /** For a headerless file: its type as SigMF names it, such as "cf32_le", "ci16_le" or "cu8". */
@@ -35,6 +37,14 @@ export interface FileSetup {
   /** The file's own sample rate is always used. */
   receiver?: Partial<Receiver>;
   layout?: Layout;
+  /** Looked at only to see whether one of them swaps I and Q. */
+  steps?: readonly { readonly step?: { readonly name: string } }[];
+}
+
+/** A setup as plain data, which can key the cache and pass to a worker. */
+export function plainSetup({ waveform, receiver, layout, steps }: FileSetup): FileSetup {
+  const swapped = steps?.some(({ step }) => step?.name === "swapIq");
+  return { waveform, receiver, layout: swapped ? { ...layout, swapped } : layout };
 }
 
 export const MOST_CHANNELS = 1024;
@@ -48,8 +58,10 @@ export function checkLayout(layout: Layout): void {
     firstSweepS: { unit: "s", min: 0, max: 1e6 },
     signals: { unit: "", min: 1, max: MOST_CHANNELS / 2, integer: true },
     sampleRateHz: RATE_LIMITS,
-  }, ["invertSync", "start", "datatype"]);
-  checkChoice("layout.invertSync", layout.invertSync ?? false, [true, false]);
+  }, ["invertSync", "swapped", "start", "datatype"]);
+  for (const key of ["invertSync", "swapped"] as const) {
+    checkChoice(`layout.${key}`, layout[key] ?? false, [true, false]);
+  }
   if (layout.start !== undefined) parseUtc("layout.start", layout.start);
   if (layout.datatype !== undefined) parseDatatype("layout.datatype", layout.datatype, "le");
 }

@@ -11,7 +11,7 @@ import {
   recordBytes,
   segmentFlags,
 } from "./rdat_layout.ts";
-import { headTimeS, RecordCutter } from "./rdat_records.ts";
+import { headTimeS, MOST_SEARCHES, RecordCutter } from "./rdat_records.ts";
 
 /** A file in the 2004 layout, as far as its first records tell. */
 export interface RdatFile {
@@ -69,7 +69,7 @@ function sweepsIn(damage: GzipDamage, size: number): string {
 
 /** What was wrong with the bytes of a file that gave `whole` sweeps. */
 function findings(cutter: RecordCutter, damage: GzipDamage, whole: number): string[] {
-  const { foreign, broken, strayBytes, paddingBytes, partial, otherRadar, size } = cutter;
+  const { foreign, broken, strayBytes, paddingBytes, partial, stopped, size } = cutter;
   const of = (kind: GzipFault["kind"]) => damage.filter((fault) => fault.kind === kind);
   const kept = `kept the ${counted(whole, "whole sweep")}`;
   return [
@@ -81,7 +81,8 @@ function findings(cutter: RecordCutter, damage: GzipDamage, whole: number): stri
     foreign && `has ${counted(foreign, "record")} with an impossible time or flag: left out`,
     broken && `has ${counted(broken, "sweep")} with bytes missing or added: left out`,
     strayBytes && `has ${counted(strayBytes, "byte")} that make no sweep: skipped`,
-    otherRadar && `goes on with the header of another radar: ${kept} before it. Split the file there`,
+    stopped === "damage" && `is damaged in more than ${counted(MOST_SEARCHES, "place")}, where reading stops: ${kept}`,
+    stopped === "another radar" && `goes on with the header of another radar: ${kept} before it. Split the file there`,
     partial ? `ends inside sweep ${counted(whole + foreign + broken + 1)}: ${kept}` : of("truncated").length &&
       `ends before its gzip stream does: ${kept}`,
     (paddingBytes || of("padding").length) && "ends in zero padding: ignored",

@@ -6,6 +6,9 @@ import { decodeHeader, type Header, HEADER_BYTES, RECORD_HEAD_BYTES, sameHeader 
 /** After damage, a record is known by a time this near to that of its neighbour. */
 const NEAR_S = 3600;
 
+/** A file whose records are lost more often than this is given up. */
+export const MOST_SEARCHES = 1000;
+
 /** A writer that rounds may give a whole second of microseconds. */
 export const MOST_MICROS = 1e6;
 
@@ -29,11 +32,12 @@ export class RecordCutter {
   paddingBytes = 0;
   /** Whether the bytes end inside a record. */
   partial = false;
-  /** Whether the header of another radar was met, after which nothing is read. */
-  otherRadar = false;
+  /** Why the rest of the file is not read. */
+  stopped?: "another radar" | "damage";
   #held: Uint8Array = new Uint8Array();
   #skip = HEADER_BYTES;
   #lastS = NaN;
+  #searches = 0;
   /** While the next record is being sought: the one before, and the distance from its start. */
   #search?: { suspect?: Uint8Array; passed: number; blank: boolean };
 
@@ -60,7 +64,7 @@ export class RecordCutter {
     const records: Uint8Array[] = [];
     const held = this.#held;
     const at = this.#cut(held, 0, held.length - RECORD_HEAD_BYTES, records);
-    if (this.otherRadar) return records;
+    if (this.stopped) return records;
     const search = this.#search, zeros = blank(held, at, Infinity);
     if (!search) {
       if (zeros) this.paddingBytes = held.length - at;
@@ -84,6 +88,13 @@ export class RecordCutter {
       this.flags.includes(view.getUint32(at + 8, true)) && !blank(bytes, at, at + HEADER_BYTES);
   }
 
+  /** A head is mostly zeros, so one that lies a few bytes early can pass for another with a stray time. */
+  #inPlace(bytes: Uint8Array, view: DataView, at: number): boolean {
+    const near = (at: number) => Math.abs(headTimeS(view, at) - this.#lastS) < NEAR_S;
+    return this.#isHead(bytes, view, at) &&
+      (near(at) || ![1, 2, 3, 4].some((lost) => near(at - lost) && this.#isHead(bytes, view, at - lost)));
+  }
+
   /** Samples can look like a head, but not like one whose time fits. */
   #resumes(bytes: Uint8Array, view: DataView, at: number): boolean {
     if (!this.#isHead(bytes, view, at)) return false;
@@ -101,20 +112,22 @@ export class RecordCutter {
   /** Works through the places from `at` to `last`, and returns the first that is still to do. */
   #cut(bytes: Uint8Array, at: number, last: number, records: Uint8Array[]): number {
     const view = viewOf(bytes), { size } = this;
-    while (at <= last && !this.otherRadar) {
+    while (at <= last && !this.stopped) {
       if (this.#search) {
         at = this.#seek(bytes, view, at, last, records);
       } else if (!this.#isHead(bytes, view, at)) {
         const header = this.#headerAt(bytes, at);
         if (!header) this.#search = { passed: 0, blank: true };
         else if (sameHeader(header, this.header)) at += HEADER_BYTES;
-        else this.otherRadar = true;
+        else this.stopped = "another radar";
       } else if (at + size > bytes.length) {
         return at;
       } else {
         const next = at + size, record = bytes.subarray(at, next);
         this.#lastS = headTimeS(view, at);
-        if (next + RECORD_HEAD_BYTES > bytes.length || this.#isHead(bytes, view, next) || this.#headerAt(bytes, next)) {
+        if (
+          next + RECORD_HEAD_BYTES > bytes.length || this.#inPlace(bytes, view, next) || this.#headerAt(bytes, next)
+        ) {
           records.push(record);
           at = next;
         } else if (blank(bytes, next - 6, next + HEADER_BYTES)) {
@@ -127,7 +140,7 @@ export class RecordCutter {
         }
       }
     }
-    return this.otherRadar ? bytes.length : at;
+    return this.stopped ? bytes.length : at;
   }
 
   #seek(bytes: Uint8Array, view: DataView, from: number, last: number, records: Uint8Array[]): number {
@@ -144,6 +157,7 @@ export class RecordCutter {
     search.passed += at - from;
     if (at > last) return at;
     this.#search = undefined;
+    if (++this.#searches > MOST_SEARCHES) this.stopped = "damage";
     if (search.suspect && search.passed % this.size === 0) records.push(search.suspect);
     else if (search.suspect) this.broken++;
     this.#account(Math.max(0, search.passed - own));

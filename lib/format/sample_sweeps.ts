@@ -6,7 +6,7 @@ import { parseUtc } from "../radar/time.ts";
 import { cycleS } from "../radar/waveform.ts";
 import { counted } from "./files.ts";
 import { CLIPPED, watched } from "./health.ts";
-import type { FileSetup, Layout } from "./layout.ts";
+import { type FileSetup, type Layout, plainSetup } from "./layout.ts";
 import { fileWarnings, frameReader, type Marks, NOT_NUMBERS, sampleBlocks, type SampleFile } from "./samples.ts";
 import { SweepCutter } from "./sync.ts";
 import { findSync, type Sync } from "./sync_search.ts";
@@ -97,7 +97,7 @@ function recording(file: SampleFile, radar: Radar, notes: readonly string[], cut
 
 /** A file's marked sweeps, or else its samples cut into those of the workflow's waveform. */
 export function sampleRecording(file: SampleFile, setup: FileSetup): Recording {
-  const { marks } = file, { waveform, layout = {} } = setup;
+  const { marks } = file, { waveform, layout = {} } = plainSetup(setup);
   if (marks) return recording(file, marks.radar, [], () => markedSweeps(file, marks));
   try {
     if (!waveform) throw new InputError("it does not say what was transmitted. Give a workflow");

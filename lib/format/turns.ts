@@ -98,7 +98,7 @@ export function timedTurns(
   signal: readonly number[],
   waveform: Waveform,
   receiver: Sampling,
-  { firstSweepS }: Layout,
+  { firstSweepS, swapped }: Layout,
 ): Turns {
   const radar = defineRadar(waveform, receiver), rateHz = file.sampleRateHz;
   const cycleFrames = cycleS(waveform) * rateHz;
@@ -113,7 +113,8 @@ export function timedTurns(
       "no channel holds a sync square wave. Name it with --channels sync=N, or give --first-sweep-s",
     );
   }
-  const clocks = new Map(file.runs.map((stretch) => [stretch, findClock(file, stretch, signal, waveform)]));
+  const iq = swapped ? signal.toReversed() : signal;
+  const clocks = new Map(file.runs.map((stretch) => [stretch, findClock(file, stretch, iq, waveform)]));
   const [shown, found] = [...clocks].find(([, clock]) => clock) ?? [];
   if (!shown || !found) {
     const guess = "has no sync channel, and no echo shows its sweep timing: cut from its first sample, which may be " +
@@ -125,7 +126,9 @@ export function timedTurns(
   const drift = found.drift ? `, and cycles differ from the waveform's by ${Math.round(1e6 * found.drift)} ppm` : "";
   const note =
     `has no sync channel: by its echoes a cycle begins at ${Number(Math.max(0, turnS).toPrecision(5))} s${drift}. ` +
-    "If I and Q are swapped, so are the sweeps: give --channels i=1,q=0";
+    `That takes I and Q to be ${
+      swapped ? "swapped" : "in order"
+    }: if they are not, every Doppler shift is reversed (--swap-iq)`;
   // The timing is good to about a hundredth of a sweep, so a sweep that seems to begin that early is still whole.
   const early = 0.02 * cycleFrames / waveform.segments.length;
   return clockTurns(radar, [note], (stretch) => clocks.get(stretch)?.clock ?? fromTime(turnS)(stretch), early);

@@ -66,7 +66,7 @@ function chunksOf(path: string, bytes: number, littleEndian: boolean): Chunk[] {
     return /^[A-Za-z_][\w ]{3}$/.test(name) && (at + 8 + size <= bytes || ["data", METADATA_CHUNK].includes(name));
   };
   const chunks: Chunk[] = [];
-  let riffEnd = 8 + head(0).size, longSize: number | undefined;
+  let riffEnd = 8 + head(0).size, longSize: number | undefined, pastData = false;
   for (let at = 12; at + 8 <= bytes;) {
     const chunk: Chunk = head(at);
     if (chunks.push(chunk) > MOST_CHUNKS) throw new InputError(`it has more than ${counted(MOST_CHUNKS, "WAV chunk")}`);
@@ -79,7 +79,7 @@ function chunksOf(path: string, bytes: number, littleEndian: boolean): Chunk[] {
     const end = chunk.at + chunk.size;
     // An odd chunk is followed by a pad byte, which some writers forget.
     at = chunk.size % 2 && (begins(end + 1) || !begins(end)) ? end + 1 : end;
-    if (!isData && chunks.every(({ name }) => name !== "data")) continue;
+    if (!(pastData ||= isData)) continue;
     if (isData && chunk.size > present) {
       const unknown = chunk.size >= UNKNOWN_FROM && (chunk.size < 2 ** 32 || chunk.size >= 2 ** 62);
       Object.assign(chunk, {

@@ -5,7 +5,7 @@ import { integrate } from "../dsp/integrate.ts";
 import { Windower, type WindowerState } from "../dsp/windows.ts";
 import { openFile, recordingOf } from "../format/open.ts";
 import type { Chunks, RdatFile } from "../format/rdat_reader.ts";
-import type { FileSetup } from "../format/wav_sweeps.ts";
+import type { FileSetup } from "../format/layout.ts";
 import { InputError } from "../radar/checks.ts";
 import { type Radar, type Recording, sameRadar, type Sweep } from "../radar/radar.ts";
 import { sweepReleaser } from "./memory.ts";

@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import { fileError, NotARecording } from "../format/files.ts";
-import type { FileSetup } from "../format/layout.ts";
+import { type FileSetup, plainSetup } from "../format/layout.ts";
 import { type KnownSetup, openFile, recordingOf } from "../format/open.ts";
 import { recordBytes } from "../format/rdat_layout.ts";
 import { likelySweeps } from "../format/rdat_open.ts";
@@ -119,8 +119,8 @@ export async function probeRecording(recording: Recording): Promise<Input> {
 }
 
 /** Looks at the start of a file. */
-export async function probeFile(name: string, { waveform, receiver, layout }: FileSetup): Promise<Input> {
-  const given = { waveform, receiver, layout };
+export async function probeFile(name: string, workflow: FileSetup): Promise<Input> {
+  const given = plainSetup(workflow), { waveform, receiver, layout } = given;
   const file = await openFile(name, undefined, given);
   const { path, bytes, rdat, samples } = file;
   const seen = await peek(recordingOf(file, given, (rdat) => unpacked(rdat, 2 ** 16)));

@@ -184,6 +184,13 @@ Deno.test("a gunzipped file whose waveform was in the gzip header needs its work
   assert.deepEqual([again.radar, again.sweeps], [original.radar, original.sweeps]);
 });
 
+Deno.test("a file that is damaged all through is given up", async () => {
+  const shifted = records(1200, { frames: 16 }).map((record, i) => recordBytes(record).subarray(0, i < 20 ? 108 : 107));
+  const { sweeps, warnings } = await read(saved(Buffer.concat([header({ frames: 16 }), ...shifted])));
+  assert.equal(sweeps.length, 20);
+  assert.match(warnings.join(), /damaged in more than 1,000 places/);
+});
+
 Deno.test("a gzip bomb and an absurd header are refused", async () => {
   const zeros = gzipSync(Buffer.alloc(2 ** 24));
   const bomb = Buffer.concat([gzipSync(plain), ...Array(200).fill(zeros)]);

@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { gzipSync } from "node:zlib";
 import { motionCaution } from "../../lib/workflow/cautions.ts";
 import { expand } from "../../lib/workflow/inputs.ts";
-import { analyse, COOPER_RAMP, triangle } from "../../mod.ts";
+import { analyse, convolve, COOPER_RAMP, spectralSnr, subtractMirror, swapIq, triangle } from "../../mod.ts";
 import { capture, noise, pack, sigmfMeta, tar, wav } from "./signals.ts";
 import { archive, assertRefused, fmcw, folder, records, saved, savedPair, START_S } from "./support.ts";
 
@@ -77,6 +77,18 @@ Deno.test("swapped I and Q are named, with the flag that mends them", async () =
     12,
     12,
   ]]);
+});
+
+Deno.test("timing found from the echoes allows for a swap of I and Q", async () => {
+  const path = saved(wav([q, i], { rateHz: 9600 })), out = folder();
+  const steps = [swapIq(), subtractMirror(), spectralSnr(), convolve()];
+  const run = await analyse(path, { ...quiet, workflow: { ...workflow, steps } });
+  assert.deepEqual(strongest(run).map(({ dopplerHz }) => Math.round(dopplerHz / 10)), [12, 12, 12]);
+  const shipped = `${import.meta.dirname}/../../workflows/triangle_2004.ts`;
+  const flags = ["--workflow", shipped, "--method", "convolution", "--swap-iq", "--no-plots", "--no-cache"];
+  const { code, stderr } = await fmcw(["analyse", path, "--out", out, ...flags]);
+  assert.equal(code, 0, stderr);
+  assert.match(stderr, /a cycle begins at 0\.(29[7-9]|30[0-3]|3 ).*to be swapped/);
 });
 
 Deno.test("tracks that move against their Doppler shift point to an inverted sync", () => {

@@ -115,6 +115,7 @@ Deno.test("a header that cannot be right is refused with its cause", async () =>
   await refused([formatChunk(30_000), chunk("data", data)], /from 1 to 1024/);
   await refused([formatChunk(2, { rateHz: 0 }), chunk("data", data)], /sample rate is 0/);
   await refused([formatChunk(2, { validBits: 24 }), chunk("data", data)], /inconsistent/);
+  await refused([Buffer.alloc(1e6)], /more than 100,000 WAV chunks/);
   await refused([formatChunk(2)], /no data chunk/);
   await refused([chunk("data", data)], /no format chunk/);
   await refused([formatChunk(2), chunk("data", data), formatChunk(1), chunk("data", data)], /format changes/);

@@ -1,1 +1,0 @@
-export { checkLayout, type FileSetup, type Layout } from "./layout.ts";
