@@ -1,13 +1,14 @@
 // An empty home folder for child processes, so that nothing is installed or cached in the user's own.
 
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 
 export const ROOT = join(import.meta.dirname!, "..", "..");
 
 const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
 
-/** Deno's own downloads are shared, so that no package is fetched twice. */
+/** The package downloads of Deno and npm are shared, so that no package is fetched twice. */
 function denoDir(): string {
   return JSON.parse(text(new Deno.Command(Deno.execPath(), { args: ["info", "--json"] }).outputSync().stdout)).denoDir;
 }
@@ -17,11 +18,13 @@ export class Home implements Disposable {
   readonly env: Record<string, string>;
 
   constructor() {
-    const own = /^(XDG_|JUPYTER|IPYTHON|FMCW_|GIT_|DENO_INSTALL_ROOT|INIT_CWD)/;
+    const own = /^(XDG_|JUPYTER|IPYTHON|FMCW_|GIT_|DENO_INSTALL_ROOT|INIT_CWD|npm_config_(local_)?prefix)/;
     const kept = Object.entries(Deno.env.toObject()).filter(([name]) => !own.test(name));
-    const npmrc = join(Deno.env.get("HOME") ?? "", ".npmrc");
+    const real = Deno.env.get("HOME") ?? "";
+    // Packages come from the user's own registry.
+    if (existsSync(join(real, ".npmrc"))) Deno.symlinkSync(join(real, ".npmrc"), join(this.path, ".npmrc"));
     this.env = {
-      NPM_CONFIG_USERCONFIG: npmrc,
+      npm_config_cache: join(real, ".npm"),
       ...Object.fromEntries(kept),
       HOME: this.path,
       DENO_DIR: denoDir(),

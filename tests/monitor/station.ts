@@ -56,24 +56,22 @@ export class Folder implements Disposable {
 
 export interface Client extends AsyncDisposable {
   readonly url: string;
-  /** Asks until the state passes a test. */
   until(test: (state: MonitorState) => unknown): Promise<MonitorState>;
+}
+
+/** Asks a monitor until its state passes a test. */
+export async function until(url: string, test: (state: MonitorState) => unknown): Promise<MonitorState> {
+  for (const endMs = Date.now() + 60_000;;) {
+    const state: MonitorState = await (await fetch(`${url}state`)).json();
+    if (test(state)) return state;
+    assert.ok(Date.now() < endMs, `Stuck at ${JSON.stringify({ ...state, pictures: state.pictures?.when })}`);
+    await new Promise((resolve) => setTimeout(resolve, 50));
+  }
 }
 
 export async function watch(path: string, options: MonitorOptions = QUICK): Promise<Client> {
   const { url, close } = await monitor(path, { ...options, port: 0 });
-  return {
-    url,
-    [Symbol.asyncDispose]: close,
-    async until(test) {
-      for (const endMs = Date.now() + 60_000;;) {
-        const state: MonitorState = await (await fetch(`${url}state`)).json();
-        if (test(state)) return state;
-        assert.ok(Date.now() < endMs, `Stuck at ${JSON.stringify({ ...state, pictures: state.pictures?.when })}`);
-        await new Promise((resolve) => setTimeout(resolve, 50));
-      }
-    },
-  };
+  return { url, [Symbol.asyncDispose]: close, until: (test) => until(url, test) };
 }
 
 /** Whether the latest window begins with this sweep. */

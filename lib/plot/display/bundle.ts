@@ -1,5 +1,7 @@
 // From a value to what a notebook shows of it. Values are plain data, so each is known by its shape.
 
+// `renderPng` reads its font as a file. Only an import makes `deno pack` list that package as a dependency.
+import "dejavu-fonts-ttf/package.json" with { type: "json" };
 import type { Amplitudes, RangeDopplerMap, SnrSpectra, Spectra, SweepWindow } from "../../dsp/frames.ts";
 import { summedOverDoppler } from "../../dsp/two_fft.ts";
 import type { RangeConvolution, RunView, WindowView } from "../../dsp/views.ts";
