@@ -17,6 +17,7 @@ import { cautions, orientationCaution } from "./cautions.ts";
 import { Finder } from "./finder.ts";
 import { Gallery } from "./gallery.ts";
 import { inOrder } from "./inputs.ts";
+import { release } from "./memory.ts";
 import { checkOverrides, makePlan, type Overrides, type Plan, resolvedSteps } from "./plan.ts";
 import { Pool } from "./pool.ts";
 import { type BlockSink, Packer } from "./results/blocks.ts";
@@ -149,7 +150,12 @@ export async function analyseTo(
   const { rangeKm, dopplerHz } = searchOf(plan, radar);
   const gallery = new Gallery(rangeKm ? undefined : dopplerHz);
   const packer = new Packer((radar) => searchOf(plan, radar).rangeKm);
-  const finder = new Finder(plan, pool, (window) => (gallery.add(window), packer.add(window)));
+  // A user's function may hold on to what it was given.
+  const unseen = plan.finder && plan.steps.slice(0, plan.finder.at).every((step) => step.step);
+  const finder = new Finder(plan, pool, (window) => {
+    packer.add(window);
+    if (!gallery.add(window) && unseen) [...window.spectra.values, ...window.frame.values].forEach(release);
+  });
   const progress = options.onProgress ?? (() => {});
   const campaign: Campaign = { inputs, plan, pool, cache, reports: [], usedSweeps: 0, warn, progress };
   const windows: WindowTime[] = [];
@@ -169,6 +175,7 @@ export async function analyseTo(
   if (reports.length && reports.every(({ error }) => error)) throw nothingRead([...reports, ...failed]);
   reports.forEach(({ error }) => error && warn(error));
   await finder.drain();
+  pool?.[Symbol.dispose]();
   packer.close();
   for (const block of packer.take()) await sink.add(block);
   const echoes = await finder.finish(warn);

@@ -3,6 +3,7 @@
 import type { Spectra } from "../dsp/frames.ts";
 import { InputError, messageOf } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
+import { release } from "./memory.ts";
 import type { Plan } from "./plan.ts";
 import type { Pool } from "./pool.ts";
 import { type AnyStep, type Frame, stageOf } from "./steps/step.ts";
@@ -48,6 +49,11 @@ function apply(step: AnyStep, input: Frame | Echo[]): Frame | Echo[] {
   return output;
 }
 
+/** Frees the arrays of a frame, except those that a step passed on as they were. */
+function releaseOwn(frame: Frame, others: readonly Frame[]): void {
+  for (const values of frame.values) if (!others.some((other) => other.values.includes(values))) release(values);
+}
+
 /** Takes windows in order, searches them on the pool where that pays, and gives the run's echoes at the end. */
 export class Finder {
   readonly #found: unknown[] = [];
@@ -64,11 +70,16 @@ export class Finder {
   prepare(spectra: Spectra): { frame: Frame; echoes?: Echo[] } {
     const { steps, finder } = this.plan;
     let frame: Frame = spectra;
+    // Until a user's function has had one, the frames between two steps are ours alone.
+    let unseen = true;
     for (const [i, step] of steps.slice(0, finder?.at).entries()) {
       // A user's function may change its input in place, and the spectra are also cached and plotted.
       const output = apply(step, step.step || frame !== spectra ? frame : structuredClone(frame));
-      if (!Array.isArray(output)) frame = output;
-      else if (finder) throw new InputError(`${finder.recipe.name}() is given echoes by the step before it`);
+      if (!Array.isArray(output)) {
+        if (step.step && unseen && frame !== spectra) releaseOwn(frame, [spectra, output]);
+        unseen &&= step.step !== undefined;
+        frame = output;
+      } else if (finder) throw new InputError(`${finder.recipe.name}() is given echoes by the step before it`);
       else return this.#echoSteps = i + 1, { frame, echoes: output };
     }
     if (!finder) throw new InputError("The workflow's steps end before any of them finds echoes");

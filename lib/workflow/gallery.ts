@@ -19,7 +19,8 @@ class Thinned<T> {
 
   constructor(readonly most: number, readonly merge: (a: T, b: T) => T) {}
 
-  add(item: T): void {
+  /** Returns whether the item itself is kept. */
+  add(item: T): boolean {
     if (this.#seen === this.most * this.#stride) {
       const { items } = this;
       this.items = items.filter((_, i) => i % 2 === 0).map((a, i) => this.merge(a, items[2 * i + 1]));
@@ -27,6 +28,7 @@ class Thinned<T> {
     }
     const at = Math.floor(this.#seen++ / this.#stride);
     this.items[at] = at < this.items.length ? this.merge(this.items[at], item) : item;
+    return this.items[at] === item;
   }
 }
 
@@ -64,11 +66,12 @@ export class Gallery {
   /** `cwDopplerHz` is the span of the spectrogram, if one is wanted. */
   constructor(readonly cwDopplerHz?: Span) {}
 
-  add(window: Searched): void {
-    (this.#kept ??= new Thinned(detailsThatFit(window.spectra), stronger)).add(window);
+  /** Returns whether the window's arrays are kept. */
+  add(window: Searched): boolean {
     if (this.cwDopplerHz && waveformKind(window.spectra.radar.waveform) === "cw") {
       this.#addColumn(window.spectra, this.cwDopplerHz);
     }
+    return (this.#kept ??= new Thinned(detailsThatFit(window.spectra), stronger)).add(window);
   }
 
   #addColumn({ radar, values, measure, timeS, durationS }: Spectra, span: Span): void {

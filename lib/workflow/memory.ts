@@ -4,7 +4,7 @@
 import type { Sweep } from "../radar/radar.ts";
 
 /** Frees an array that nothing will read again, unless it shares its buffer. It is empty afterwards. */
-export function release(values: Float32Array | undefined): void {
+export function release(values: Float32Array | Uint8Array | undefined): void {
   if (
     values?.buffer instanceof ArrayBuffer && values.byteLength > 0 && values.byteLength === values.buffer.byteLength
   ) {

@@ -2,17 +2,25 @@
 
 import { setImmediate } from "node:timers/promises";
 import { InputError } from "../radar/checks.ts";
-import { type FileJob, fileParts } from "./file_spectra.ts";
+import { type FileJob, fileParts, type Part } from "./file_spectra.ts";
+import { release } from "./memory.ts";
 import { fromRecipe } from "./steps/recipes.ts";
 import type { Frame, StepRecipe } from "./steps/step.ts";
 import { sharedChunks } from "./unpack.ts";
 
 const TASKS = {
   unpack: sharedChunks,
-  integrate: (job: FileJob) => fileParts(job),
+  async *integrate(job: FileJob): AsyncGenerator<Part> {
+    for await (const part of fileParts(job)) {
+      yield part;
+      // The message was a copy.
+      if (part.kind === "spectra") part.spectra.forEach(({ values }) => values.forEach(release));
+    }
+  },
   async *find({ recipe, frames }: { recipe: StepRecipe; frames: Frame[] }): AsyncGenerator<unknown[]> {
     const { find } = fromRecipe(recipe).step!.detector!;
     yield frames.map((frame) => find(frame));
+    for (const { values } of frames) values.forEach(release);
   },
 };
 

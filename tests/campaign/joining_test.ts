@@ -1,7 +1,18 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { convolve, eachSweep, smooth, spectralSnr, subtractMirror, subtractPreviousCycle, track } from "../../mod.ts";
-import { inFolder, numbersOf, RADAR, run, SWEEP_S, sweepsOf, WINDOW_S, write, writeCut } from "./support.ts";
+import {
+  inFolder,
+  numbersOf,
+  RADAR,
+  recordingOf,
+  run,
+  SWEEP_S,
+  sweepsOf,
+  WINDOW_S,
+  write,
+  writeCut,
+} from "./support.ts";
 
 const SWEEPS = await sweepsOf(170);
 const iso = (timeS) => new Date(Math.round(timeS * 1000)).toISOString();
@@ -52,12 +63,13 @@ inFolder("no window spans the gap between two files", async (folder) => {
 
 for (const method of ["convolution", "fit"]) {
   inFolder(`the ${method} gives the same numbers with any number of workers`, async (folder) => {
-    const [whole] = await writeCut(`${folder}/one`, SWEEPS, []);
-    await writeCut(`${folder}/many`, SWEEPS, [33, 70, 121]);
-    const options = { method, integrationS: 8 * SWEEP_S };
+    // More windows than are kept for the plots, so that the arrays of some are freed along the way.
+    const sweeps = await sweepsOf(600), whole = await write(`${folder}/whole.gz`, sweeps);
+    await writeCut(`${folder}/many`, sweeps, [133, 270, 421]);
+    const options = { method, integrationS: 4 * SWEEP_S, rangeKm: [550, 700] };
     const expected = numbersOf(await run(whole, options));
-    assert.ok(expected.windows.length === 21 && expected.echoes.length >= 15);
-    for (const [source, workers] of [[whole, 2], [`${folder}/many`, 1], [`${folder}/many`, 3]]) {
+    assert.ok(expected.windows.length === 150 && expected.echoes.length >= 100);
+    for (const [source, workers] of [[whole, 1], [`${folder}/many`, 3]]) {
       assert.deepEqual(numbersOf(await run(source, { ...options, workers })), expected, `${workers} workers`);
     }
   });
@@ -78,6 +90,14 @@ inFolder("a user's own steps run with workers, and what they change is not cache
   const silenced = await run(`${folder}/night`, { workflow: workflowWith(silence), workers: 2, cache: other });
   assert.equal(silenced.echoes.length, 0);
   assert.deepEqual(numbersOf(await run(`${folder}/night`, { cache: other })), plain);
+});
+
+Deno.test("what a user's step was given stays whole after the run", async () => {
+  const seen = [], keep = (frame) => (seen.push(frame), frame);
+  const steps = [smooth(), keep, subtractMirror(), spectralSnr(), keep, convolve()];
+  const workflow = { name: "Test", waveform: RADAR.waveform, steps };
+  await run(recordingOf(await sweepsOf(300)), { workflow, integrationS: 2 * SWEEP_S, snrThreshold: 4 });
+  assert.deepEqual(seen.map(({ values }) => values[0].length), Array(300).fill(512));
 });
 
 inFolder("from and to select among the windows of the whole campaign", async (folder) => {

@@ -14,7 +14,7 @@ import {
   track,
 } from "../../mod.ts";
 import { Draft } from "../../lib/workflow/results/folder.ts";
-import { csv } from "../../lib/workflow/results/tables.ts";
+import { csvLines } from "../../lib/workflow/results/tables.ts";
 import {
   deno,
   ended,
@@ -116,7 +116,10 @@ inFolder("no output replaces an input, under its own name or through a link", as
 Deno.test("text in a table is never a formula, and numbers keep their sign", () => {
   const columns = [{ name: "text", unit: "text", key: 0 }, { name: "hz", unit: "Hz", key: 1 }];
   const rows = [["=1+1", -2], [" @A1", -2], ['a,"b"', "+3"], ["a\rb", NaN], ["-", undefined], ["é", 0]];
-  assert.equal(csv(columns, rows), `text,hz\n'=1+1,-2\n' @A1,-2\n"a,""b""",'+3\n"a\rb",\n'-,\né,0\n`);
+  assert.equal(
+    [...csvLines(columns, rows)].join(""),
+    `text,hz\n'=1+1,-2\n' @A1,-2\n"a,""b""",'+3\n"a\rb",\n'-,\né,0\n`,
+  );
 });
 
 inFolder("names, titles and types stay text in every output", async (folder) => {

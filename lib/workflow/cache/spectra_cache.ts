@@ -3,13 +3,14 @@ import { deserialize, serialize } from "node:v8";
 import { messageOf } from "../../radar/checks.ts";
 import { VERSION } from "../../radar/version.ts";
 import type { Part, Recipe } from "../file_spectra.ts";
+import { release } from "../memory.ts";
 import type { Running } from "../pool.ts";
 import { type Fingerprint, fingerprint, sha256 } from "./fingerprint.ts";
 import { type CacheOptions, resolveCache } from "./options.ts";
 import { type Entry, Store, storeFiles } from "./store.ts";
 
 /** Raise it with any change to what a file's parts hold: reading, windows, sweep steps or integration. */
-export const SPECTRA_VERSION = 2;
+export const SPECTRA_VERSION = 3;
 
 /** How many parts are read before they are needed. */
 const READ_AHEAD = 3;
@@ -19,6 +20,15 @@ type CachedFile = { readonly path: string; readonly bytes: number };
 
 /** Where one file's parts for one recipe belong. */
 type Slot = { readonly name: string; readonly path: string; readonly content: Fingerprint };
+
+/** Deserialised arrays are views of the blob, and one window that is kept for the plots would keep all of it. */
+function partOf(blob: Uint8Array): Part {
+  const part = deserialize(blob) as Part;
+  if (part.kind !== "spectra") return part;
+  const spectra = part.spectra.map((window) => ({ ...window, values: window.values.map((values) => values.slice()) }));
+  release(new Uint8Array(blob.buffer));
+  return { ...part, spectra };
+}
 
 /** The parts of files, kept between runs. No failure of the cache stops a run: it is a warning. */
 export class SpectraCache implements AsyncDisposable {
@@ -92,7 +102,7 @@ export class SpectraCache implements AsyncDisposable {
     let given = 0;
     try {
       for (let bytes; (bytes = await coming.shift()); given++) {
-        const part = deserialize(bytes) as Part;
+        const part = partOf(bytes);
         if (part.kind !== "end") coming.push(fetch(given + READ_AHEAD));
         yield part;
         if (part.kind === "end") return;

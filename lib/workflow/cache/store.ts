@@ -10,6 +10,7 @@ import { crc32 } from "node:zlib";
 import type { AtomicOperation, Kv, KvKey } from "@deno/kv";
 import { concat, viewOf } from "../../format/files.ts";
 import { messageOf } from "../../radar/checks.ts";
+import { release } from "../memory.ts";
 
 /** A whole sequence. */
 export interface Entry {
@@ -99,7 +100,7 @@ export class Store {
     if (found.value) await this.#commit((t) => t.check(found).set(found.key, { ...found.value, usedAtMs: Date.now() }));
   }
 
-  /** One blob, or nothing if it has gone or does not match its checksum. */
+  /** One blob, in a buffer of its own, or nothing if it has gone or does not match its checksum. */
   async read(id: string, blob: number): Promise<Uint8Array | undefined> {
     const bytes = concat((await this.#list<Uint8Array>(["piece", id, blob])).map(({ value }) => value));
     const body = bytes.subarray(0, -4);
@@ -115,10 +116,11 @@ export class Store {
       await this.#commit((t) => {
         t.set(["draft", id], Date.now());
         for (let i = first; i < Math.min(pieces, first + PIECES_PER_COMMIT); i++) {
-          t.set(["piece", id, blob, i], bytes.slice(i * PIECE_BYTES, (i + 1) * PIECE_BYTES));
+          t.set(["piece", id, blob, i], bytes.subarray(i * PIECE_BYTES, (i + 1) * PIECE_BYTES));
         }
       });
     }
+    release(bytes);
   }
 
   /** Names a whole draft, unless another run got there first. */

@@ -32,12 +32,6 @@ const BLOCK_VALUES = 2 ** 17;
 
 type Row = { readonly spectra: Spectra; readonly snr?: readonly Float32Array[] };
 
-function packed(arrays: readonly Float32Array[]): Float32Array<ArrayBuffer> {
-  const all = new Float32Array(arrays.length * arrays[0].length);
-  arrays.forEach((values, i) => all.set(values, i * values.length));
-  return all;
-}
-
 function rowOf({ spectra, frame }: Searched): Row {
   if (spectra.measure === "doppler") return { spectra: summedOverDoppler(spectra) };
   // A user's step may have made the SNR, in any shape.
@@ -46,40 +40,62 @@ function rowOf({ spectra, frame }: Searched): Row {
   return { spectra, snr: fits ? frame.values : undefined };
 }
 
-/** Gathers windows into blocks. */
+/** A block with room for windows like this one. */
+function emptyBlock(facts: Pick<Block, "series" | "radar" | "rangeKm">, { spectra, snr }: Row): Block {
+  const size = spectra.values.length * spectra.values[0].length, windows = Math.ceil(BLOCK_VALUES / size);
+  return {
+    ...facts,
+    measure: spectra.measure as Block["measure"],
+    timeS: new Float64Array(windows),
+    durationS: new Float64Array(windows),
+    looks: new Int32Array(windows * spectra.looks.length),
+    spectra: new Float32Array(windows * size),
+    snr: snr && new Float32Array(windows * size),
+  };
+}
+
+/** The first `windows` of a block. */
+function shortened(block: Block, windows: number): Block {
+  const cut = <T extends { length: number; slice(from: number, to: number): T }>(values: T) =>
+    values.slice(0, values.length / block.timeS.length * windows);
+  const { timeS, durationS, looks, spectra, snr } = block;
+  const arrays = { timeS: cut(timeS), durationS: cut(durationS), looks: cut(looks), spectra: cut(spectra) };
+  return { ...block, ...arrays, snr: snr && cut(snr) };
+}
+
+/** Copies windows into blocks. */
 export class Packer {
   readonly #series: { radar: Radar; ownSnr: boolean }[] = [];
   readonly #ready: Block[] = [];
-  #rows: Row[] = [];
-  #current = -1;
+  #block?: Block;
+  #windows = 0;
 
   constructor(readonly rangeOf: (radar: Radar) => Span | undefined) {}
 
   add(window: Searched): void {
-    const row = rowOf(window), { radar, values } = row.spectra, ownSnr = row.snr !== undefined;
+    const row = rowOf(window), { radar, timeS, durationS, looks, values } = row.spectra, ownSnr = row.snr !== undefined;
     let series = this.#series.findIndex((known) => known.ownSnr === ownSnr && sameRadar(known.radar, radar));
     if (series < 0) series = this.#series.push({ radar, ownSnr }) - 1;
-    if (series !== this.#current) this.close();
-    this.#current = series;
-    if (this.#rows.push(row) * values.length * values[0].length >= BLOCK_VALUES) this.close();
+    if (series !== this.#block?.series) this.close();
+    const block = this.#block ??= emptyBlock({ series, radar, rangeKm: this.rangeOf(radar) }, row);
+    const at = this.#windows++;
+    block.timeS[at] = timeS;
+    block.durationS[at] = durationS;
+    block.looks.set(looks, at * looks.length);
+    values.forEach((spectrum, s) => {
+      const offset = (at * values.length + s) * spectrum.length;
+      block.spectra.set(spectrum, offset);
+      block.snr?.set(row.snr![s], offset);
+    });
+    if (this.#windows === block.timeS.length) this.close();
   }
 
   /** Ends the block that is being filled. */
   close(): void {
-    const rows = this.#rows.splice(0);
-    if (!rows.length) return;
-    const { radar, ownSnr } = this.#series[this.#current];
-    this.#ready.push({
-      series: this.#current,
-      radar,
-      rangeKm: this.rangeOf(radar),
-      measure: rows[0].spectra.measure as Block["measure"],
-      timeS: Float64Array.from(rows, (row) => row.spectra.timeS),
-      durationS: Float64Array.from(rows, (row) => row.spectra.durationS),
-      looks: Int32Array.from(rows.flatMap((row) => row.spectra.looks)),
-      spectra: packed(rows.flatMap((row) => row.spectra.values)),
-      snr: ownSnr ? packed(rows.flatMap((row) => row.snr!)) : undefined,
-    });
+    const block = this.#block;
+    if (block) this.#ready.push(this.#windows < block.timeS.length ? shortened(block, this.#windows) : block);
+    this.#block = undefined;
+    this.#windows = 0;
   }
 
   /** The blocks that have been ended since the last call. */

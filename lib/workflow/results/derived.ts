@@ -36,16 +36,17 @@ export interface RangeRows {
   readonly snrDb: Float64Array;
 }
 
-/** For each range cell, the strongest of the rows `here` that lies in it or reaches it by its extent, or else -1. */
-export function strongestByRange(axis: Axis, rows: RangeRows, here: readonly number[]): Int32Array {
-  const strongest = new Int32Array(axis.count).fill(-1);
+/** Paints each of the rows `here` into the range cells that it lies in or reaches by its extent, the strongest last. */
+export function paintRanges(
+  cells: Float32Array,
+  axis: Axis,
+  rows: RangeRows,
+  here: number[],
+  values: Float64Array,
+): void {
   const cell = (rangeKm: number) => Math.round((rangeKm - axis.first) / axis.step);
-  for (const row of here) {
-    const reachKm = rows.extentKm?.[row] || 0;
-    const last = Math.min(axis.count - 1, cell(rows.rangeKm[row] + reachKm));
-    for (let r = Math.max(0, cell(rows.rangeKm[row] - reachKm)); r <= last; r++) {
-      if (strongest[r] < 0 || rows.snrDb[row] > rows.snrDb[strongest[r]]) strongest[r] = row;
-    }
+  for (const row of here.toSorted((a, b) => rows.snrDb[a] - rows.snrDb[b])) {
+    const rangeKm = rows.rangeKm[row], reachKm = rows.extentKm?.[row] || 0;
+    cells.fill(values[row], Math.max(0, cell(rangeKm - reachKm)), Math.max(0, cell(rangeKm + reachKm) + 1));
   }
-  return strongest;
 }

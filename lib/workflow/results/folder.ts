@@ -8,6 +8,7 @@ import { InputError } from "../../radar/checks.ts";
 export const RUN_FILE = "run.json";
 
 const DRAFT_PREFIX = ".fmcw-draft-";
+const WRITE_CHARACTERS = 2 ** 16;
 
 /** Makes the folder, and checks that it can be written to. */
 export async function prepareFolder(dir: string): Promise<void> {
@@ -81,10 +82,17 @@ export class Draft implements Disposable {
     }
   }
 
-  /** Writes one file. */
-  write(name: string, text: string): void {
+  /** Writes one file from its pieces. */
+  write(name: string, pieces: Iterable<string>): void {
+    const append = (text: string) => Deno.writeTextFileSync(join(this.path, name), text, { append: true });
     try {
-      Deno.writeTextFileSync(join(this.path, name), text);
+      let text = "";
+      for (const piece of pieces) {
+        if ((text += piece).length < WRITE_CHARACTERS) continue;
+        append(text);
+        text = "";
+      }
+      append(text);
     } catch (error) {
       throw fileError("write", join(this.dir, name), error);
     }

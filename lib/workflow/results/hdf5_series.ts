@@ -5,7 +5,7 @@ import { type Axis, frequencyAxis } from "../../dsp/frames.ts";
 import { maxRangeKm, rangeBinKm } from "../../radar/beat.ts";
 import { release } from "../memory.ts";
 import type { Block } from "./blocks.ts";
-import { overFloor, type RangeRows, strongestByRange } from "./derived.ts";
+import { overFloor, paintRanges, type RangeRows } from "./derived.ts";
 import { addDimension, addVariable, along, Growing } from "./hdf5_parts.ts";
 
 /** The columns of the echoes that a series draws on. */
@@ -23,6 +23,11 @@ const SNR = {
   spectral_snr: "amplitude SNR as the steps made it: (amplitude - noise) / noise, and 0 under the threshold",
   power_over_median: "power over a floor that joins the median powers of equal bands of the spectrum",
 };
+
+const RANGE_TIME = [
+  ["snrDb", "range_time_snr_db", "dB", "SNR of the strongest echo in the cell"],
+  ["velocityMS", "range_time_velocity_m_s", "m/s", "velocity toward the radar of the strongest echo in the cell"],
+] as const;
 
 /** About how many cells of a range-time array are held at once. */
 const RANGE_TIME_CELLS = 2 ** 16;
@@ -114,26 +119,18 @@ export class Series {
     const axis = this.#rangeAxis(echoes, windows.flat());
     addDimension(this.group, { name: "range", unit: "km", about: "range" }, cells(axis));
     const chunkRows = Math.min(windows.length, Math.ceil(RANGE_TIME_CELLS / axis.count));
-    const layers = ([
-      [echoes.snrDb, "range_time_snr_db", "dB", "SNR of the strongest echo in the cell"],
-      [echoes.velocityMS, "range_time_velocity_m_s", "m/s", "velocity toward the radar of the cell's strongest echo"],
-    ] as const).map(([column, name, unit, about]) => ({
-      column,
-      variable: new Growing(this.group, { name, unit, about }, [axis.count], chunkRows),
-      chunk: new Float32Array(chunkRows * axis.count),
-    }));
-    for (let first = 0; first < windows.length; first += chunkRows) {
-      const strongest = windows.slice(first, first + chunkRows).map((here) => strongestByRange(axis, echoes, here));
-      for (const { column, variable, chunk } of layers) {
-        let at = 0;
-        for (const rows of strongest) {
-          for (let r = 0; r < rows.length; r++) {
-            chunk[at++] = rows[r] < 0 ? NaN : column[rows[r]];
-          }
-        }
-        variable.add(chunk.subarray(0, at));
+    const chunk = new Float32Array(chunkRows * axis.count);
+    for (const [key, name, unit, about] of RANGE_TIME) {
+      const variable = new Growing(this.group, { name, unit, about }, [axis.count], chunkRows);
+      for (let first = 0; first < windows.length; first += chunkRows) {
+        const some = windows.slice(first, first + chunkRows);
+        chunk.fill(NaN);
+        some.forEach((here, i) =>
+          paintRanges(chunk.subarray(i * axis.count, (i + 1) * axis.count), axis, echoes, here, echoes[key])
+        );
+        variable.add(chunk.subarray(0, some.length * axis.count));
       }
+      along(variable.dataset, ["time", "range"]);
     }
-    for (const { variable } of layers) along(variable.dataset, ["time", "range"]);
   }
 }

@@ -5,7 +5,7 @@ import { VERSION } from "../../radar/version.ts";
 import { type Analysis, ARRAYS } from "../analyse.ts";
 import { Draft, RUN_FILE } from "./folder.ts";
 import type { Ending, Hdf5Writer } from "./hdf5.ts";
-import { columnValues, csv, echoColumns, EVENT_COLUMNS } from "./tables.ts";
+import { columnValues, csvLines, echoColumns, EVENT_COLUMNS } from "./tables.ts";
 
 export { prepareFolder } from "./folder.ts";
 
@@ -98,8 +98,8 @@ export async function openHdf5(draft: Draft, beside: boolean): Promise<Hdf5Write
 export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, plots: boolean): Promise<Saved> {
   const finished = hdf5.finish(endingOf(run));
   try {
-    draft.write("echoes.csv", csv(echoColumns(run.echoes, run.method === "fit"), run.echoes));
-    draft.write("events.csv", csv(EVENT_COLUMNS, run.events));
+    draft.write("echoes.csv", csvLines(echoColumns(run.echoes, run.method === "fit"), run.echoes));
+    draft.write("events.csv", csvLines(EVENT_COLUMNS, run.events));
   } finally {
     await finished;
   }
@@ -110,7 +110,7 @@ export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, plo
     : { files: [], warnings: [] };
   const names = [...TABLE_FILES, ...files.map((path) => relative(draft.path, path).replaceAll(sep, "/"))];
   const outputs = [...names, RUN_FILE];
-  draft.write(RUN_FILE, runJson(run, { warnings: [...run.warnings, ...warnings], outputs }));
+  draft.write(RUN_FILE, [runJson(run, { warnings: [...run.warnings, ...warnings], outputs })]);
   draft.publish(names, run.inputs.map(({ path }) => path));
   return { files: outputs.map((name) => join(draft.dir, name)), warnings };
 }

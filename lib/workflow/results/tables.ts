@@ -71,15 +71,15 @@ function cell(value: unknown, unit: string): string {
   return unit === "time" ? isoTime(value) : String(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
 }
 
-/** A table as CSV, with a header even when it is empty. */
-export function csv<Row>(columns: readonly Column<Row>[], rows: readonly Row[]): string {
+/** The lines of a table as CSV, each with its ending. There is a header even when there are no rows. */
+export function* csvLines<Row>(columns: readonly Column<Row>[], rows: readonly Row[]): Generator<string> {
+  yield `${columns.map(({ name }) => name).join()}\n`;
   // The rows of a window share its time and its length, which are slow to print.
   const values: unknown[] = columns.map(() => undefined), cells = columns.map(() => "");
-  const lines = rows.map((row) => {
+  for (const row of rows) {
     columns.forEach(({ key, unit }, i) => {
       if (row[key] !== values[i]) cells[i] = cell(values[i] = row[key], unit);
     });
-    return cells.join();
-  });
-  return [columns.map(({ name }) => name).join(), ...lines, ""].join("\n");
+    yield `${cells.join()}\n`;
+  }
 }
