@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { DatabaseSync } from "node:sqlite";
 import { cacheInfo } from "../../mod.ts";
 import { storeFiles } from "../../lib/workflow/cache/store.ts";
 import {
@@ -73,6 +74,17 @@ inFolder("a read-only cache costs one warning", async (folder) => {
   await Deno.chmod(dir, 0o755);
   assert.match(stderr, /^Cannot (use|write to) the cache in [^\n]+\n$/);
   assert.deepEqual([code, stdout], [0, await expectedOf(folder)]);
+});
+
+inFolder("damage that kills the database's own thread does not kill the run", async (folder) => {
+  const paths = await writeCut(`${folder}/night`, SWEEPS, [100]), dir = `${folder}/cache`;
+  await run(paths[0], { ...BRIEF, cache: { dir } });
+  const database = new DatabaseSync(storeFiles(dir)[0]);
+  database.exec("drop table queue");
+  database.close();
+  const { code, stdout, stderr } = await ended(deno(folder, [await script(folder)]));
+  assert.match(stderr, /^Cannot use the cache in /m);
+  assert.deepEqual([code, stdout, [...Deno.readDirSync(dir)]], [0, await expectedOf(folder), []]);
 });
 
 inFolder("the command keeps its cache in the user's cache folder, and shows and clears it", async (folder) => {

@@ -31,7 +31,7 @@ export async function cacheInfo(options: CacheOptions = {}): Promise<CacheInfo> 
   } catch (error) {
     throw new InputError(`Cannot read the cache in ${dir} (${messageOf(error)}): clear it`);
   } finally {
-    store?.kv.close();
+    await store?.close().catch(() => {});
   }
 }
 

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { deserialize, serialize } from "node:v8";
-import { messageOf } from "../../radar/checks.ts";
+import { InputError, messageOf } from "../../radar/checks.ts";
 import { VERSION } from "../../radar/version.ts";
 import type { Part, Recipe } from "../file_spectra.ts";
 import { release } from "../memory.ts";
@@ -11,6 +11,9 @@ import { type Entry, Store, storeFiles } from "./store.ts";
 
 /** Raise it with any change to what a file's parts hold: reading, windows, sweep steps or integration. */
 export const SPECTRA_VERSION = 3;
+
+/** Failures that say nothing against the database. Damage shows in too many ways to list. */
+const CIRCUMSTANCE = /os error|read-?only|permission|access|locked|busy|disk is full|i\/o error|unable to open|napi/i;
 
 /** How many parts are read before they are needed. */
 const READ_AHEAD = 3;
@@ -47,7 +50,7 @@ export class SpectraCache implements AsyncDisposable {
   #fail(error: unknown, writing = false): undefined {
     const reason = messageOf(error).replace(/ \(os error.*/, "");
     const where = this.#options ? ` in ${this.#options.dir}` : "";
-    const corrupt = /malformed|not a database|corrupt|deserialize|decode/i.test(reason);
+    const corrupt = !(error instanceof InputError || CIRCUMSTANCE.test(messageOf(error)));
     if (writing && !corrupt) {
       if (!this.#readOnly) this.warn(`Cannot write to the cache${where} (${reason}): new spectra are not kept`);
       this.#readOnly = true;
@@ -143,7 +146,9 @@ export class SpectraCache implements AsyncDisposable {
 
   /** Closes the database. A corrupt one is removed, so that the next run starts afresh. */
   async [Symbol.asyncDispose](): Promise<void> {
-    (await this.#store)?.kv.close();
-    if (this.#corrupt) await Promise.allSettled(storeFiles(this.#options!.dir).map((path) => Deno.remove(path)));
+    await (await this.#store)?.close().catch((error) => this.#fail(error));
+    if (this.#corrupt && this.#options) {
+      await Promise.allSettled(storeFiles(this.#options.dir).map((path) => Deno.remove(path)));
+    }
   }
 }

@@ -9,7 +9,7 @@ import { join, resolve } from "node:path";
 import { crc32 } from "node:zlib";
 import type { AtomicOperation, Kv, KvKey } from "@deno/kv";
 import { concat, viewOf } from "../../format/files.ts";
-import { messageOf } from "../../radar/checks.ts";
+import { InputError, messageOf } from "../../radar/checks.ts";
 import { release } from "../memory.ts";
 
 /** A whole sequence. */
@@ -57,9 +57,17 @@ export class Store {
   private constructor(readonly kv: Kv) {}
 
   static async open(dir: string): Promise<Store> {
-    const { openKv } = await import("@deno/kv");
+    const { openKv } = await import("@deno/kv").catch((error) => Promise.reject(new InputError(messageOf(error))));
     await Deno.mkdir(dir, { recursive: true });
     return new Store(await patiently(() => openKv(storeFiles(dir)[0])));
+  }
+
+  /** Damage can kill the database's own thread, and to close it then would abort the process. It is left open. */
+  async close(): Promise<void> {
+    await this.kv.get(["alive"]).catch((error) => {
+      if (/is closed/.test(messageOf(error))) throw error;
+    });
+    this.kv.close();
   }
 
   async #commit(build: (transaction: AtomicOperation) => void): Promise<boolean> {
