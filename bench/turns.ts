@@ -14,7 +14,8 @@ if (!(durationS >= 1 && durationS <= 3600)) throw new Error("The argument must b
 // Short sweeps give more turns, and two bandwidths make the driver rewrite its words between triangles.
 const plan = planSweeps(twoBandwidth({ startHz: 49.42e6, bandwidthHz: 160e3, sweepS: 0.025 }));
 
-const spin = `const end = Date.now() + ${(durationS + 5) * 1e3}; while (Date.now() < end);`;
+// Each ends by itself if this process dies.
+const spin = `while (process.ppid === ${Deno.pid}) for (let i = 0; i < 1e8; i++);`;
 const load = Array.from(
   { length: navigator.hardwareConcurrency },
   () => new Deno.Command(Deno.execPath(), { args: ["eval", spin] }).spawn(),
