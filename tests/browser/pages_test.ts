@@ -90,6 +90,8 @@ async function checkMonitor(open: Open): Promise<void> {
   assert.equal(await dimmed(), false);
   await hasEcho();
   assert.equal(await page.textContent("h1"), workflow.name);
+  const [left, right] = await Promise.all(["#latest", "#history"].map((id) => page.locator(id).boundingBox()));
+  assert.equal(left!.y, right!.y, "the plots stand side by side");
   const history = await page.getAttribute("#history", "src");
   await Promise.all([changes("#when"), changes("#readings tr:last-child td")]);
   assert.notEqual(await page.getAttribute("#history", "src"), history);

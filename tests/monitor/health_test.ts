@@ -15,7 +15,7 @@ function health(status: Partial<RecorderStatus> = {}, others: Partial<Situation>
 Deno.test("a healthy recorder is live for a few seconds only, and flags nothing", () => {
   const { verdict, readings, ageS } = health();
   assert.deepEqual([verdict.word, verdict.level, ageS], ["LIVE", "ok", 0.5]);
-  assert.ok(verdict.holdsS! > 3 && verdict.holdsS! <= 6);
+  assert.deepEqual([verdict.holdsS, health({}, { windowS: 60 }).verdict.holdsS], [14, 15]);
   assert.deepEqual(readings.filter(({ level }) => level !== "ok"), []);
   assert.equal(health({}, endedAgo(14)).verdict.holdsS, 1);
 });

@@ -1,4 +1,5 @@
 import { InputError } from "../../radar/checks.ts";
+import type { bundleOf } from "./bundle.ts";
 
 /** Deno's Jupyter kernel calls this method of a cell's last value. */
 const DISPLAY = Symbol.for("Jupyter.display");
@@ -7,7 +8,9 @@ const DISPLAY = Symbol.for("Jupyter.display");
 const METHOD: PropertyDescriptor = {
   configurable: true,
   async value(this: object) {
-    return await (await import("./bundle.ts")).bundleOf(this);
+    // Deno reads ahead, at every start, the modules that an import names literally.
+    const loaded: { bundleOf: typeof bundleOf } = await import(import.meta.resolve("./bundle.ts"));
+    return await loaded.bundleOf(this);
   },
 };
 

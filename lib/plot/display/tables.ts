@@ -22,10 +22,26 @@ const MOST_ROWS = 24;
 const INSTANTS = ["timeS", "startS", "endS", "hourS"];
 
 /** Any other field of an echo was added by a user's step. */
-const ECHO_FIELDS: readonly string[] = [
-  ...["timeS", "durationS", "rangeKm", "dopplerHz", "velocityMS", "snrDb", "rangeErrKm", "dopplerErrHz"] as const,
-  ...["widthHz", "widthMS", "lineWidthMS", "widthIsUpperBound", "extentKm", "ambiguous", "type", "track"] as const,
-] satisfies (keyof Echo)[];
+const ECHO_FIELDS: Record<keyof Echo, true> = {
+  timeS: true,
+  durationS: true,
+  rangeKm: true,
+  dopplerHz: true,
+  velocityMS: true,
+  snrDb: true,
+  rangeErrKm: true,
+  dopplerErrHz: true,
+  widthHz: true,
+  widthErrHz: true,
+  widthMS: true,
+  lineWidthMS: true,
+  widthIsUpperBound: true,
+  extentKm: true,
+  extentErrKm: true,
+  ambiguous: true,
+  type: true,
+  track: true,
+};
 
 /** One row for each echo, without the columns that are empty throughout. */
 export function echoTable(echoes: readonly Echo[]): Table {
@@ -48,7 +64,7 @@ export function echoTable(echoes: readonly Echo[]): Table {
     ["Note", (e) => e.ambiguous ? "ambiguous" : ""],
   ];
   for (const key of new Set(echoes.flatMap(Object.keys))) {
-    if (!ECHO_FIELDS.includes(key)) columns.push([key, (e) => cellOf(key, e[key as keyof Echo])]);
+    if (!(key in ECHO_FIELDS)) columns.push([key, (e) => cellOf(key, e[key as keyof Echo])]);
   }
   const filled = columns.filter(([, cell]) => echoes.some(cell));
   return { head: filled.map(([name]) => name), rows: echoes.map((echo) => filled.map(([, cell]) => cell(echo))) };

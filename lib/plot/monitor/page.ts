@@ -19,7 +19,8 @@ h2 { font-size: 16px; margin: 16px 0 6px; border-bottom: 1px solid #ccc; }
 h2 small { font-weight: normal; color: #555; }
 .row { display: flex; flex-wrap: wrap; gap: 0 24px; align-items: start; }
 .row section { flex: 1 1 340px; min-width: 0; }
-img { max-width: 100%; }
+img { max-width: 100%; min-width: 0; }
+@media (min-width: 960px) { #plots { flex-wrap: nowrap; } }
 .table { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 8px; }

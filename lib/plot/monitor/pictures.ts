@@ -90,11 +90,13 @@ function historyPart({ latest, windows, echoes, rangeKm, dopplerHz }: Recent, si
   return { ...size, layer: layers };
 }
 
-/** On a phone the legend goes underneath, which leaves the width to the plot. */
-function fitted(spec: PlotSpec, size: PageSize): PlotSpec {
-  if (size === "wide") return spec;
+async function svgOf(spec: PlotSpec, size: PageSize): Promise<string> {
   const config = spec.config as { legend: Part };
-  return { ...spec, config: { ...config, legend: { ...config.legend, orient: "bottom", offset: 8 } } };
+  // On a phone the legend goes underneath, which leaves the width to the plot.
+  const legend = { ...config.legend, ...size === "narrow" && { orient: "bottom", offset: 8 } };
+  const svg = await renderSvg({ ...spec, config: { ...config, legend, aria: false } });
+  // Digits beyond a hundredth of a pixel would only load the link.
+  return svg.replace(/ d="[^"]*"/g, (path) => path.replace(/(\.\d\d)\d+/g, "$1"));
 }
 
 /** All that the page shows of the echoes. */
@@ -116,8 +118,8 @@ export async function picturesOf(recent: Recent, size: PageSize): Promise<Pictur
   const note = count > MOST_ROWS ? `The strongest ${MOST_ROWS} of ${count}` : count ? undefined : "No echoes";
   return {
     when,
-    latest: await renderSvg(fitted(latestSpec, size)),
-    history: await renderSvg(fitted(historySpec, size)),
+    latest: await svgOf(latestSpec, size),
+    history: await svgOf(historySpec, size),
     // The first column is the time, which all the rows share.
     echoes: { head: head.slice(1), rows: rows.map((cells) => cells.slice(1)), note },
   };

@@ -22,7 +22,10 @@ export interface Situation {
 }
 
 /** How late anything may be: the recorder's status, its flushes and the page's polls each take up to a second. */
-export const GRACE_S = 6;
+const GRACE_S = 6;
+
+/** The longest that a page goes on trusting good news. Two answers take less over a modem. */
+export const HOLD_S = 15;
 
 /** A gap or a clipped sweep is flagged for this long. */
 const RECENT_S = 600;
@@ -61,12 +64,13 @@ function verdictOf({ folder, nowS, status, radar, windowS, newest, problem }: Si
   if (silentS > GRACE_S) return bad("STALE", `The recorder has been silent for ${duration(silentS)}`);
   if (silentS < -GRACE_S) return bad("FAULT", `The recorder's clock is ${duration(-silentS)} ahead of the monitor's`);
   const sweepAgeS = nowS - unixS(status.lastSweep ?? status.started);
-  const sweepLeftS = GRACE_S + (radar ? cycleS(radar.waveform) : 0) - sweepAgeS;
-  if (sweepLeftS < 0) return bad("STALE", `The recorder runs, but has had no sweep for ${duration(sweepAgeS)}`);
+  if (sweepAgeS > GRACE_S + (radar ? cycleS(radar.waveform) : 0)) {
+    return bad("STALE", `The recorder runs, but has had no sweep for ${duration(sweepAgeS)}`);
+  }
   if (problem) return bad("FAULT", problem);
 
   // One window may be lost to a gap without an alarm.
-  const allowedS = GRACE_S + 2 * (windowS ?? 0), holdsS = Math.min(GRACE_S - silentS, sweepLeftS);
+  const allowedS = GRACE_S + 2 * (windowS ?? 0), holdsS = HOLD_S;
   const endS = newest ? newest.timeS + newest.durationS : -Infinity, startedS = unixS(status.started);
   if (nowS - endS <= allowedS) {
     return { level: "ok", word: "LIVE", detail: MODES[status.mode], holdsS: Math.min(holdsS, allowedS - nowS + endS) };

@@ -1,6 +1,6 @@
 // The public face of the monitor. Its modules load when it is called, so analysis never pays for them.
 
-import type { Monitor, MonitorOptions } from "./monitor.ts";
+import type { Monitor, MonitorOptions, startMonitor } from "./monitor.ts";
 
 export type { Monitor, MonitorOptions };
 
@@ -9,6 +9,7 @@ export type { Monitor, MonitorOptions };
  * that, and given a recording it replays it. It only reads, and runs until it is closed.
  */
 export async function monitor(path: string, options: MonitorOptions = {}): Promise<Monitor> {
-  const { startMonitor } = await import("./monitor.ts");
-  return await startMonitor(path, options);
+  // Deno reads ahead, at every start, the modules that an import names literally.
+  const loaded: { startMonitor: typeof startMonitor } = await import(import.meta.resolve("./monitor.ts"));
+  return await loaded.startMonitor(path, options);
 }

@@ -8,7 +8,7 @@ import { messageOf } from "../../radar/checks.ts";
 import type { Recording } from "../../radar/radar.ts";
 import { FULL_SCALE } from "../record/signal_health.ts";
 import { type Feed, pause } from "./feed.ts";
-import { GRACE_S } from "./health.ts";
+import { HOLD_S } from "./health.ts";
 import type { History } from "./history.ts";
 
 /** A longer break in the recording is not sat through. */
@@ -67,7 +67,7 @@ export class Replay implements Feed {
       return { level: "idle", word: "REPLAY ENDED", detail };
     }
     const pace = this.speed === 1 ? "at its own pace" : `${this.speed} times as fast as it was made`;
-    return { level: "idle", word: "REPLAY", detail: `Not live: a recording, played ${pace}`, holdsS: 2 * GRACE_S };
+    return { level: "idle", word: "REPLAY", detail: `Not live: a recording, played ${pace}`, holdsS: HOLD_S };
   }
 
   health(history: History): Promise<Health> {
