@@ -5,11 +5,15 @@ import { Home } from "./home.ts";
 import { checkAnalyse, checkDemo, copySource, ranges, taskLine } from "./user.ts";
 
 const SCRIPT = `
-import { analyse, record, saveResults } from "@fmcw/workbench";
+import { analyse, monitor, record, saveResults } from "@fmcw/workbench";
 import workflow from "./mine.ts";
 
 await saveResults(await analyse("a.rdat24.gz", { workflow, workers: 1, cache: false }), "script", { plots: false });
 console.log((await record({ out: "night", emulate: true, durationS: 0.5 })).turns);
+console.log(Object.keys(await Object(workflow.waveform)[Symbol.for("Jupyter.display")]())[1]);
+const { url, close } = await monitor("night", { port: 0 });
+console.log((await (await fetch(url + "state")).json()).verdict.word);
+await close();
 `;
 
 testWith(["npm"], "the library installs from a tarball, and works in an empty folder", async (npm, t) => {
@@ -29,8 +33,8 @@ testWith(["npm"], "the library installs from a tarball, and works in an empty fo
   await t.step("analyse", () => checkAnalyse(fmcw, folder));
 
   await Deno.writeTextFile(join(folder, "run.ts"), SCRIPT);
-  await t.step("a script of the user's own analyses and records", async () => {
-    assert.equal(await home.run(deno, ["run", "-RWES", "--allow-ffi", "run.ts"], folder), "2\n");
+  await t.step("a script of the user's own analyses, records, draws and monitors", async () => {
+    assert.equal(await home.run(deno, ["run", "-RWESN", "--allow-ffi", "run.ts"], folder), "2\nimage/png\nSTOPPED\n");
     assert.deepEqual(ranges(join(folder, "script")), [700, 700]);
   });
 

@@ -9,7 +9,8 @@ const METHOD: PropertyDescriptor = {
   configurable: true,
   async value(this: object) {
     // Deno reads ahead, at every start, the modules that an import names literally.
-    const loaded: { bundleOf: typeof bundleOf } = await import(import.meta.resolve("./bundle.ts"));
+    const url = import.meta.resolve("./bundle.ts");
+    const loaded: { bundleOf: typeof bundleOf } = await import(url);
     return await loaded.bundleOf(this);
   },
 };

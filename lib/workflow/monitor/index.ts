@@ -10,6 +10,7 @@ export type { Monitor, MonitorOptions };
  */
 export async function monitor(path: string, options: MonitorOptions = {}): Promise<Monitor> {
   // Deno reads ahead, at every start, the modules that an import names literally.
-  const loaded: { startMonitor: typeof startMonitor } = await import(import.meta.resolve("./monitor.ts"));
+  const url = import.meta.resolve("./monitor.ts");
+  const loaded: { startMonitor: typeof startMonitor } = await import(url);
   return await loaded.startMonitor(path, options);
 }
