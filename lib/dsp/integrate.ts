@@ -11,7 +11,7 @@ import { taperWeights } from "./taper.ts";
 const MOST_SIMD_SAMPLES = 2 ** 16;
 
 function plainTransform(n: number): SweepTransform {
-  const input = new Float64Array(2 * n), x = new Float64Array(2 * n), sizes = new Float64Array(n);
+  const input = new Float64Array(2 * n), x = new Float64Array(2 * n), sum = new Float64Array(n);
   function spectrum(iq: Float32Array, weights: Float64Array): Float64Array {
     for (let i = 0; i < n; i++) {
       input[2 * i] = iq[2 * i] * weights[i];
@@ -20,10 +20,13 @@ function plainTransform(n: number): SweepTransform {
     fourierTransform(n)(x, input);
     return x;
   }
-  function magnitudes(iq: Float32Array, weights: Float64Array): Float64Array {
-    spectrum(iq, weights);
-    for (let k = 0; k < n; k++) sizes[k] = Math.sqrt(x[2 * k] * x[2 * k] + x[2 * k + 1] * x[2 * k + 1]);
-    return sizes;
+  function magnitudes(sweeps: readonly Float32Array[], weights: Float64Array): Float64Array {
+    sum.fill(0);
+    for (const iq of sweeps) {
+      spectrum(iq, weights);
+      for (let k = 0; k < n; k++) sum[k] += Math.sqrt(x[2 * k] * x[2 * k] + x[2 * k + 1] * x[2 * k + 1]);
+    }
+    return sum;
   }
   return { spectrum, magnitudes };
 }
@@ -39,10 +42,6 @@ function workspace({ radar: { samplesPerSweep: n }, sweeps }: SweepWindow) {
     workspaces.set(n, { transform, sums: [] });
   }
   return workspaces.get(n)!;
-}
-
-function addTo(sum: Float64Array, values: Float64Array): void {
-  for (let k = 0; k < sum.length; k++) sum[k] += values[k];
 }
 
 function addMoments({ power, cross }: Moments, x: Float64Array): void {
@@ -64,7 +63,7 @@ function centred(sum: Float64Array, count: number): Float32Array {
 }
 
 /** The sums over each segment's sweeps, valid until the next call. */
-function sums(window: SweepWindow, measure: "magnitude" | "power"): Moments[] {
+function moments(window: SweepWindow): Moments[] {
   const n = window.radar.samplesPerSweep;
   const weights = taperWeights(n, window.taper);
   const { transform, sums } = workspace(window);
@@ -72,11 +71,16 @@ function sums(window: SweepWindow, measure: "magnitude" | "power"): Moments[] {
     const { power, cross } = sums[s] ??= { power: new Float64Array(n), cross: new Float64Array(n + 1) };
     return { power: power.fill(0), cross: cross.fill(0) };
   });
-  for (const { iq, segment } of window.sweeps) {
-    if (measure === "power") addMoments(segments[segment], transform.spectrum(iq, weights));
-    else addTo(segments[segment].power, transform.magnitudes(iq, weights));
-  }
+  for (const { iq, segment } of window.sweeps) addMoments(segments[segment], transform.spectrum(iq, weights));
   return segments;
+}
+
+function meanMagnitudes(window: SweepWindow): Float32Array[] {
+  const { radar, sweeps, taper } = window, { transform } = workspace(window);
+  return radar.waveform.segments.map((_, s) => {
+    const own = sweeps.filter(({ segment }) => segment === s).map(({ iq }) => iq);
+    return centred(transform.magnitudes(own, taperWeights(radar.samplesPerSweep, taper)), own.length);
+  });
 }
 
 /** The second FFT of section 2.1.2, across the sweeps of each range cell, under a Hann window. Lost sweeps are zero. */
@@ -119,12 +123,13 @@ export function integrate(window: SweepWindow, measure: Measure, balance = false
   if (Math.min(...looks) < (measure === "doppler" ? FEWEST_DOPPLER_SWEEPS : 1)) return undefined;
   const facts = { stage: "spectra", radar, timeS, durationS, measure, taper, looks } as const;
   if (measure === "doppler") return { ...facts, ...acrossSweeps(window) };
-  const segments = sums(window, measure);
-  if (balance && measure === "power" && radar.signal === "iq") removeImages(segments);
+  if (measure === "magnitude") return { ...facts, values: meanMagnitudes(window) };
+  const segments = moments(window);
+  if (balance && radar.signal === "iq") removeImages(segments);
   return { ...facts, values: segments.map(({ power }, s) => centred(power, looks[s])) };
 }
 
 /** The strength of a window's images: see imbalance.ts. */
 export function imbalanceOf(window: SweepWindow): Complex {
-  return removeImages(sums({ ...window, taper: 1 }, "power"));
+  return removeImages(moments({ ...window, taper: 1 }));
 }

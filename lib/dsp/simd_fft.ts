@@ -14,7 +14,8 @@ const COMPLEX = 16, FACTORS = 6 * COMPLEX;
 export interface SweepTransform {
   /** Real and imaginary parts, interleaved. */
   spectrum(iq: Float32Array, weights: Float64Array): Float64Array;
-  magnitudes(iq: Float32Array, weights: Float64Array): Float64Array;
+  /** The sum of the magnitudes of several sweeps' spectra. */
+  magnitudes(sweeps: readonly Float32Array[], weights: Float64Array): Float64Array;
 }
 
 const swapped = (x: wasm.Local) => lanes(x, x, 1, 0);
@@ -70,10 +71,10 @@ function radix2(n: number, source: number, target: number): wasm.Code {
   );
 }
 
-function magnitudes(n: number, source: number, target: number): wasm.Code {
+function addMagnitudes(n: number, source: number, sum: number): wasm.Code {
   const squares = [a, b].flatMap((x, i) => [x.set(load(from, source + i * COMPLEX)), x.set(multiply(x, x))]);
   const sizes = wasm.squareRoot(add(lanes(a, b, 0, 2), lanes(a, b, 1, 3)));
-  return across(n * COMPLEX, 2 * COMPLEX, COMPLEX, ...squares, store(to, target, sizes));
+  return across(n * COMPLEX, 2 * COMPLEX, COMPLEX, ...squares, store(to, sum, add(load(to, sum), sizes)));
 }
 
 function fillFactors(table: Float64Array, n: number): void {
@@ -88,7 +89,7 @@ function fillFactors(table: Float64Array, n: number): void {
 
 /** The transform for sweeps of `n` samples, a power of two from 4 up. */
 export function simdTransform(n: number): SweepTransform {
-  const samples = 0, taper = 8 * n, table = 48 * n;
+  const samples = 0, taper = 8 * n, total = 48 * n, table = 56 * n;
   let source = 16 * n, target = 32 * n;
   const tapered = multiply(wasm.loadFloats(from, samples), wasm.loadTwice(from, taper));
   const passes = [across(8 * n, 8, COMPLEX, store(to, source, tapered))];
@@ -98,12 +99,12 @@ export function simdTransform(n: number): SweepTransform {
   }
   const run = wasm.assemble(table + n / 4 * FACTORS, {
     fft: wasm.joined(passes),
-    sizes: magnitudes(n, source, target),
+    add: addMagnitudes(n, source, total),
   });
   const { buffer } = run.memory;
   fillFactors(new Float64Array(buffer, table), n);
   const input = new Float32Array(buffer, samples, 2 * n), inputWeights = new Float64Array(buffer, taper, n);
-  const output = new Float64Array(buffer, source, 2 * n), sizes = new Float64Array(buffer, target, n);
+  const output = new Float64Array(buffer, source, 2 * n), sum = new Float64Array(buffer, total, n);
   let loaded: Float64Array | undefined;
   function spectrum(iq: Float32Array, weights: Float64Array): Float64Array {
     if (weights !== loaded) inputWeights.set(loaded = weights);
@@ -111,5 +112,10 @@ export function simdTransform(n: number): SweepTransform {
     run.fft();
     return output;
   }
-  return { spectrum, magnitudes: (iq, weights) => (spectrum(iq, weights), run.sizes(), sizes) };
+  function magnitudes(sweeps: readonly Float32Array[], weights: Float64Array): Float64Array {
+    sum.fill(0);
+    for (const iq of sweeps) spectrum(iq, weights), run.add();
+    return sum;
+  }
+  return { spectrum, magnitudes };
 }

@@ -91,6 +91,14 @@ function timeLimits({ from, to }: AnalyseOptions): [number, number] {
   return [from === undefined ? -Infinity : parseUtc("from", from), to === undefined ? Infinity : parseUtc("to", to)];
 }
 
+function poolFor(files: number, bytes: number, workers?: number): Pool | undefined {
+  if (workers !== undefined) return workers ? new Pool(workers) : undefined;
+  const cores = Math.min(navigator.hardwareConcurrency, MOST_DEFAULT_WORKERS);
+  if (bytes < WORTH_WORKERS_BYTES || cores < 2) return undefined;
+  // Each thread compiles the fit for itself, which takes as long as fitting a file. So with one file, one only reads.
+  return new Pool(cores, files === 1 ? cores - 1 : cores);
+}
+
 /** A type that a user's step made up is counted as unknown. */
 function ofKnownType<Row extends { readonly type?: EchoType }>(row: Row): Row {
   return row.type === undefined || ECHO_TYPES.includes(row.type) ? row : { ...row, type: "unknown" };
@@ -139,9 +147,7 @@ export async function analyseTo(
   for (const input of inputs) cautions(input, plan, workflow, options).forEach(warn);
 
   const bytes = inputs.reduce((sum, { file }) => sum + (file?.bytes ?? 0), 0);
-  const cores = Math.min(navigator.hardwareConcurrency, MOST_DEFAULT_WORKERS);
-  const workers = options.workers ?? (bytes < WORTH_WORKERS_BYTES || cores < 2 ? 0 : cores);
-  using pool = workers ? new Pool(workers) : undefined;
+  using pool = poolFor(inputs.length, bytes, options.workers);
   const cacheOptions = typeof options.cache === "object" ? options.cache : {};
   await using cache = options.cache === false || !bytes || !plan.portable
     ? undefined

@@ -16,8 +16,8 @@ export interface Searched {
   readonly strengths: readonly number[];
 }
 
-/** Windows go to a worker this many at a time, and this many batches a worker may be under way. */
-const BATCH = 16, BATCHES_PER_WORKER = 3;
+/** Windows go to a worker in batches of about this many values, and this many batches a worker may be under way. */
+const BATCH_VALUES = 2 ** 16, BATCHES_PER_WORKER = 8;
 
 const REQUIRED = ["timeS", "durationS", "rangeKm", "dopplerHz", "velocityMS", "snrDb"] as const;
 
@@ -92,7 +92,8 @@ export class Finder {
     const { frame, echoes } = this.prepare(spectra);
     const detector = this.plan.finder?.detector;
     if (!this.pool || !detector?.heavy) return this.#accept({ spectra, frame }, echoes ?? detector!.find(frame));
-    if (this.#batch.push({ spectra, frame }) >= BATCH) this.#send();
+    const size = spectra.values.length * spectra.values[0].length;
+    if (this.#batch.push({ spectra, frame }) * size >= BATCH_VALUES) this.#send();
     while (this.#underWay.length > BATCHES_PER_WORKER * this.pool.size) await this.#collect();
   }
 

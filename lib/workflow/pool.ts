@@ -9,8 +9,10 @@ type Items<K extends keyof Tasks> = ReturnType<Tasks[K]> extends AsyncGenerator<
 
 interface Member {
   readonly worker: Worker;
-  /** Where the replies of each unfinished task go, and its weight in choosing the least busy worker. */
-  readonly tasks: Map<number, { deliver(reply: Reply): void; weight: number }>;
+  /** Where the replies of each unfinished task go, and whether it streams a file. */
+  readonly tasks: Map<number, { deliver(reply: Reply): void; isFile: boolean }>;
+  /** Whether it has been given fits. */
+  fits?: boolean;
 }
 
 /** A task that streams a file keeps its worker about as busy as this many batches of fits. */
@@ -21,7 +23,8 @@ export class Pool implements Disposable {
   readonly #members: Member[] = [];
   #nextId = 0;
 
-  constructor(readonly size: number) {}
+  /** At most `mostFitters` of the workers are given fits. */
+  constructor(readonly size: number, readonly mostFitters: number = size) {}
 
   #spawn(): Member {
     const worker = new Worker(import.meta.resolve("./worker.ts"), { type: "module" });
@@ -37,23 +40,32 @@ export class Pool implements Disposable {
     return member;
   }
 
-  #leastBusy(heavy: boolean): Member {
-    // Files go where there are the fewest files, whatever fits are waiting there.
-    const load = ({ tasks }: Member) =>
-      tasks.values().reduce((sum, { weight }) => sum + (heavy && weight === FILE_WEIGHT ? 1000 : weight), 0);
+  /** A new worker if those that there are have work, or else the one with the least. */
+  #leastBusy(load: (member: Member) => number): Member {
     const best = this.#members.toSorted((a, b) => load(a) - load(b))[0];
     return this.#members.length < this.size && (!best || load(best) > 0) ? this.#spawn() : best;
+  }
+
+  #choose(task: keyof Tasks): Member {
+    const files = ({ tasks }: Member) => tasks.values().filter(({ isFile }) => isFile).toArray().length;
+    // Files go where there are the fewest files, whatever fits are waiting there.
+    if (task !== "find") return this.#leastBusy((member) => 1000 * files(member) + member.tasks.size);
+    const load = (member: Member) => member.tasks.size + (FILE_WEIGHT - 1) * files(member);
+    const fitters = this.#members.filter(({ fits }) => fits).sort((a, b) => load(a) - load(b));
+    const member = fitters.length >= this.mostFitters ? fitters[0] : this.#leastBusy(load);
+    member.fits = true;
+    return member;
   }
 
   /** Starts a task now. It pauses when it is `ahead` items ahead of its reader. */
   start<K extends keyof Tasks>(task: K, input: Parameters<Tasks[K]>[0], ahead: number): Items<K> {
     const id = this.#nextId++;
-    const { worker, tasks } = this.#leastBusy(task !== "find");
+    const { worker, tasks } = this.#choose(task);
     const send = (request: Request) => worker.postMessage(request);
     const replies: Reply[] = [];
-    let wake = () => {};
+    let wake = () => {}, taken = 0;
     tasks.set(id, {
-      weight: task === "find" ? 1 : FILE_WEIGHT,
+      isFile: task !== "find",
       deliver(reply) {
         if ("error" in reply || reply.done) tasks.delete(id);
         replies.push(reply);
@@ -66,7 +78,8 @@ export class Pool implements Disposable {
         if (!replies.length) await new Promise<void>((resolve) => wake = resolve);
         const reply = replies.shift()!;
         if ("error" in reply) throw reply.isInputError ? new InputError(reply.error.message) : reply.error;
-        if (tasks.has(id)) send({ id, credit: 1 });
+        // Waking a thread is costly, so it is told of several items at a time.
+        if (++taken >= ahead / 3 && tasks.has(id)) send({ id, credit: taken }), taken = 0;
         return reply;
       },
       return(value) {

@@ -83,9 +83,10 @@ export async function* quicklyUnpacked(file: RdatFile): AsyncGenerator<Uint8Arra
 }
 
 /** How many chunks a thread may unpack ahead of its reader. */
-export const CHUNKS_AHEAD = 12;
+export const CHUNKS_AHEAD = 9;
 
-const SLOT_BYTES = 2 ** 19;
+/** A piece of noise fits in one. */
+const SLOT_BYTES = 2 * PIECE_BYTES;
 
 /** A file's chunks in memory that another thread can read, which must not lag by more than `CHUNKS_AHEAD`. */
 export async function* sharedChunks(file: RdatFile): AsyncGenerator<Uint8Array, GzipDamage | undefined> {
@@ -96,9 +97,8 @@ export async function* sharedChunks(file: RdatFile): AsyncGenerator<Uint8Array, 
     for (let count = 0;;) {
       const { done, value } = await chunks.next();
       if (done) return value;
-      const share = Math.ceil(value.length / Math.ceil(value.length / SLOT_BYTES));
-      for (let from = 0; from < value.length; from += share) {
-        const part = value.subarray(from, from + share), at = count++ % slots * SLOT_BYTES;
+      for (let from = 0; from < value.length; from += SLOT_BYTES) {
+        const part = value.subarray(from, from + SLOT_BYTES), at = count++ % slots * SLOT_BYTES;
         ring.set(part, at);
         yield ring.subarray(at, at + part.length);
       }

@@ -13,9 +13,9 @@ Deno.test("the SIMD transform gives the plain one's spectrum, at every length an
       fourierTransform(n)(expected, Float64Array.from(iq, (value, i) => value * weights[i >> 1]));
       const close = (value, wanted) => Math.abs(value - wanted) < 1e-13 / Math.sqrt(n);
       assert.ok(transform.spectrum(iq, weights).every((value, i) => close(value, expected[i])), `${n} samples`);
-      const sizes = transform.magnitudes(iq, weights);
+      const sizes = transform.magnitudes([iq, iq], weights);
       assert.equal(sizes.length, n);
-      assert.ok(sizes.every((value, k) => close(value, Math.hypot(expected[2 * k], expected[2 * k + 1]))));
+      assert.ok(sizes.every((value, k) => close(value / 2, Math.hypot(expected[2 * k], expected[2 * k + 1]))));
     }
   }
 });
