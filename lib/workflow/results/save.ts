@@ -25,11 +25,11 @@ export interface Saved {
   warnings: string[];
 }
 
-/** Field names as they are in files: `rangeKm` becomes `range_km`. */
+/** Field names as they are in files: `rangeKm` becomes `range_km`, and `typeIVFrom` `type_iv_from`. */
 export function snakeCase(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(snakeCase);
   if (typeof value !== "object" || value === null) return value;
-  const renamed = (key: string) => key.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
+  const renamed = (key: string) => key.replace(/I{2,3}|IV|[A-Z]/g, (start) => `_${start.toLowerCase()}`);
   return Object.fromEntries(Object.entries(value).map(([key, field]) => [renamed(key), snakeCase(field)]));
 }
 
