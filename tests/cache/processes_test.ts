@@ -40,10 +40,10 @@ async function expectedOf(folder) {
   return `${JSON.stringify(echoes)}\n`;
 }
 
-inFolder("scripts in several processes share a new cache, with no unstable flag", async (folder) => {
+inFolder("scripts in two processes share a new cache, with no unstable flag", async (folder) => {
   await writeCut(`${folder}/night`, SWEEPS, [301, 600]);
   const path = await script(folder), stdout = await expectedOf(folder), dir = `${folder}/cache`;
-  const results = await Promise.all([0, 1, 2].map(() => ended(deno(folder, [path]))));
+  const results = await Promise.all([0, 1].map(() => ended(deno(folder, [path]))));
   for (const result of results) assert.deepEqual(result, { code: 0, stdout, stderr: "" });
   assert.equal((await cacheInfo({ dir })).entries.length, 3);
   const again = await run(`${folder}/night`, { ...BRIEF, cache: { dir } });

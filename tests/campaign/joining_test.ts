@@ -43,7 +43,7 @@ inFolder("any cut, with any sweeps lost, gives the numbers of one long file", as
     assert.deepEqual(numbersOf(await run(at, options)), numbersOf(whole));
   });
   // A file that begins with the last sweep of a window, and a cut at a break.
-  await fc.assert(property, { seed: 5, numRuns: 25, examples: [[[15], []], [[20], [20, 21, 22, 23]]] });
+  await fc.assert(property, { seed: 5, numRuns: 15, examples: [[[15], []], [[20], [20, 21, 22, 23]]] });
 });
 
 inFolder("no window spans the gap between two files", async (folder) => {

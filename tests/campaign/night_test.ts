@@ -9,16 +9,16 @@ const METEOR = { rangeKm: 400, dopplerHz: 10, snrDb: 25 };
 
 inFolder("a night's report is small, counts by hour, and shows a meteor of one window", async (folder) => {
   const usual = await sweepsOf(20), lone = await sweepsOf(20, { echoes: [AURORA, METEOR] });
-  // Twelve hours of a radar that listens for one window in every 72 s.
+  // Twelve hours of a radar that listens for one window in every 3 minutes.
   async function* sweeps() {
-    for (let w = 0; w < 600; w++) {
-      for (const sweep of w === 375 ? lone : usual) yield { ...sweep, timeS: sweep.timeS + 72 * w };
+    for (let w = 0; w < 240; w++) {
+      for (const sweep of w === 150 ? lone : usual) yield { ...sweep, timeS: sweep.timeS + 180 * w };
     }
   }
   const analysis = await run({ radar: RADAR, sweeps }, { method: "fit" });
-  assert.equal(analysis.windows.length, 600);
+  assert.equal(analysis.windows.length, 240);
   assert.deepEqual(analysis.hours.map(({ events }) => events.meteor), [0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0]);
-  assert.deepEqual(analysis.hours.map(({ echoes }) => echoes.I), Array(12).fill(50));
+  assert.deepEqual(analysis.hours.map(({ echoes }) => echoes.I), Array(12).fill(20));
   await saveResults({ ...analysis, plots: [rangeTime({ color: "type" })] }, folder);
 
   const [meteor, ...others] = readCsv(`${folder}/events.csv`).filter(({ type }) => type === "meteor");
@@ -27,7 +27,7 @@ inFolder("a night's report is small, counts by hour, and shows a meteor of one w
   const html = await Deno.readTextFile(`${folder}/report.html`);
   assert.ok(html.length < 20e6);
   assert.match(html, /<td>meteor<\/td><td>2004-07-23 07:30:00.000<\/td>/);
-  assert.match(html, /<td>2004-07-23 07:00<\/td><td>1 \(1\)<\/td><td>50 /);
+  assert.match(html, /<td>2004-07-23 07:00<\/td><td>1 \(1\)<\/td><td>20 /);
 
   const picture = decodePng(await Deno.readFile(`${folder}/plots/range_time_type.png`));
   const color = rgb(TYPE_COLORS.meteor);

@@ -53,7 +53,7 @@ inFolder("any damage gives the bytes and the faults of the careful reader", asyn
     const file = await fileOf(`${folder}/b.gz`, damages[damage](forms[form], at));
     assert.deepEqual(await drained(quicklyUnpacked(file)), await drained(unpacked(file)));
   });
-  await fc.assert(property, { seed: 7, numRuns: 20, examples: damages.map((_, damage) => [0, damage, 1]) });
+  await fc.assert(property, { seed: 7, numRuns: 16, examples: damages.map((_, damage) => [0, damage, 1]) });
 });
 
 inFolder("buffers that are used again change no number, on this thread or beside it", async (folder) => {

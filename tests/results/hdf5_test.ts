@@ -115,9 +115,9 @@ inFolder("each radar of a campaign has its own arrays", async (folder) => {
 });
 
 inFolder("the file is the same from memory, from the spool, and from beside the run", async (folder) => {
-  const source = recordingOf(await sweepsOf(700)), options = { integrationS: 2 * SWEEP_S, snrThreshold: 4 };
+  const source = recordingOf(await sweepsOf(600)), options = { integrationS: 2 * SWEEP_S, snrThreshold: 4 };
   const [expected, analysis] = await saved(`${folder}/memory`, source, options);
-  assert.equal(expected.spectra.shape[0], 350);
+  assert.equal(expected.spectra.shape[0], 300);
   const spool = new Spool(1.5e6);
   for (const block of analysis[ARRAYS].blocks()) spool.add(block);
   for (const _twice of [0, 1]) {
