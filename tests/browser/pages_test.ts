@@ -14,8 +14,8 @@ function drawn(page: Page): Promise<{ scale: number; coloured: number }[]> {
     await image.decode();
     const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
     context.drawImage(image, 0, 0);
-    // The middle of a plot, clear of its legend.
-    const { data } = context.getImageData(0.2 * image.width, 0.15 * image.height, 0.55 * image.width, 0.55 * image.height);
+    // All but the legend, which is at the right.
+    const { data } = context.getImageData(0, 0, image.width - 85, image.height);
     let coloured = 0;
     for (let i = 0; i < data.length; i += 4) coloured += Math.abs(data[i] - data[i + 2]) > 30;
     return { scale, coloured };
