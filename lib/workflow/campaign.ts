@@ -102,7 +102,7 @@ export async function* campaignSpectra(campaign: Campaign): AsyncGenerator<Spect
       windower = fresh;
 
       let place = (continued ?? 0) % windower.places;
-      for (let j = i; j < Math.min(inputs.length, i + (pool?.size ?? 1) + (pool ? 1 : 0)); j++) {
+      for (let j = i; j < Math.min(inputs.length, i + (pool?.size ?? 1)); j++) {
         if (j > i) place = guessPlace(plan, inputs[j - 1], place, inputs[j]);
         if (started[j]?.place === place) continue;
         await cancel(started[j]);
