@@ -8,7 +8,7 @@ import { frequencyLabel } from "../../radar/waveform.ts";
 import type { Axis, RangeDopplerMap, SnrSpectra } from "../frames.ts";
 import { inSearch, resolveSearch, type Search, type SearchOptions } from "../search.ts";
 import type { RangeConvolution } from "../views.ts";
-import { islands, mainPair, pairRule, pairSolver } from "./pairs.ts";
+import { type Island, islands, mainPair, pairRule, pairSolver } from "./pairs.ts";
 
 /** The multiples of `step` that lie in a span. */
 export function axisOver([min, max]: Span, step: number): Axis {
@@ -105,6 +105,40 @@ export function rangeConvolution(snr: SnrSpectra, options: SearchOptions = {}): 
   return { rangeKm, values };
 }
 
+/** The centroid of two islands' part of the map, as places in the two spectra, and its greatest value. */
+type Peak = readonly [up: number, down: number, snr: number];
+
+/** The map of one triangle is a plain product, so its centroid is the islands' own. */
+function productPeak(up: Island, down: Island): Peak {
+  return [up.centre, down.centre, up.peak * down.peak];
+}
+
+function cellPeak(snr: SnrSpectra, summit: number): (up: Island, down: Island) => Peak {
+  const solve = pairSolver(snr.radar), at = pointSnr(snr, snr.values.map((_, s) => s));
+  // Range and Doppler are linear in the two places, which spares the inner loop a call.
+  const [r0, d0] = solve(0, 0), [ru, du] = solve(1, 0), [rd, dd] = solve(0, 1);
+  let cells = new Float64Array(1024);
+  return (up, down) => {
+    const width = down.last - down.first + 1, count = (up.last - up.first + 1) * width;
+    if (cells.length < count) cells = new Float64Array(count);
+    let sum = 0, peak = 0, upMoment = 0, downMoment = 0;
+    for (let u = up.first, i = 0; u <= up.last; u++) {
+      for (let d = down.first; d <= down.last; d++, i++) {
+        cells[i] = at(r0 + u * (ru - r0) + d * (rd - r0), d0 + u * (du - d0) + d * (dd - d0));
+        if (cells[i] > peak) peak = cells[i];
+      }
+    }
+    for (let i = 0; i < count; i++) {
+      const weight = cells[i] - summit * peak;
+      if (weight <= 0) continue;
+      sum += weight;
+      upMoment += weight * (up.first + Math.floor(i / width));
+      downMoment += weight * (down.first + i % width);
+    }
+    return [upMoment / sum, downMoment / sum, peak];
+  };
+}
+
 /**
  * One echo for each pair of islands that survives in the final map, strongest first. It lies at the centroid of what
  * stands above the share `summit` of its peak.
@@ -113,33 +147,16 @@ export function mapPeaks(snr: SnrSpectra, options: SearchOptions, summit = 0): E
   const { radar, timeS, durationS } = snr;
   const search = resolveSearch(radar, options);
   const solve = pairSolver(radar);
-  const at = pointSnr(snr, snr.values.map((_, s) => s));
+  const plain = snr.values.length === 2 && !summit && !snr.regions && snr.maxPercentDifference === undefined;
+  const peakOf = plain ? productPeak : cellPeak(snr, summit);
   const [ups, downs] = mainPair(radar).map((s) => islands(snr.values[s]));
-  // Range and Doppler are linear in the two places, which spares the inner loop a call.
-  const [r0, d0] = solve(0, 0), [ru, du] = solve(1, 0), [rd, dd] = solve(0, 1);
   const echoes: Echo[] = [];
-  let cells = new Float64Array(1024);
   for (const up of ups) {
     for (const down of downs) {
       if (solve(up.last, down.last)[1] < search.dopplerHz[0]) continue;
       if (solve(up.first, down.first)[1] > search.dopplerHz[1]) continue;
-      const width = down.last - down.first + 1, count = (up.last - up.first + 1) * width;
-      if (cells.length < count) cells = new Float64Array(count);
-      let sum = 0, peak = 0, upMoment = 0, downMoment = 0;
-      for (let u = up.first, i = 0; u <= up.last; u++) {
-        for (let d = down.first; d <= down.last; d++, i++) {
-          cells[i] = at(r0 + u * (ru - r0) + d * (rd - r0), d0 + u * (du - d0) + d * (dd - d0));
-          if (cells[i] > peak) peak = cells[i];
-        }
-      }
-      for (let i = 0; i < count; i++) {
-        const weight = cells[i] - summit * peak;
-        if (weight <= 0) continue;
-        sum += weight;
-        upMoment += weight * (up.first + Math.floor(i / width));
-        downMoment += weight * (down.first + i % width);
-      }
-      const [rangeKm, dopplerHz] = solve(upMoment / sum, downMoment / sum);
+      const [u, d, peak] = peakOf(up, down);
+      const [rangeKm, dopplerHz] = solve(u, d);
       if (!inSearch(search, rangeKm, dopplerHz)) continue;
       const velocity = velocityMS(radar.waveform, dopplerHz);
       echoes.push({ timeS, durationS, rangeKm, dopplerHz, velocityMS: velocity, snrDb: 10 * Math.log10(peak) });

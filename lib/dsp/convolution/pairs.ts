@@ -12,6 +12,7 @@ export interface Island {
   readonly first: number;
   readonly last: number;
   readonly sum: number;
+  readonly peak: number;
   readonly centre: number;
   readonly spread: number;
 }
@@ -36,14 +37,15 @@ export function islands(values: Float32Array): Island[] {
   for (let i = 0; i < values.length; i++) {
     if (!(values[i] > 0)) continue;
     const first = i;
-    let sum = 0, moment = 0, second = 0;
+    let sum = 0, peak = 0, moment = 0, second = 0;
     for (; values[i] > 0; i++) {
       sum += values[i];
+      peak = Math.max(peak, values[i]);
       moment += values[i] * (i - first);
       second += values[i] * (i - first) ** 2;
     }
     const spread = Math.sqrt(Math.max(0, second / sum - (moment / sum) ** 2) + 1 / 12);
-    found.push({ first, last: i - 1, sum, centre: first + moment / sum, spread });
+    found.push({ first, last: i - 1, sum, peak, centre: first + moment / sum, spread });
   }
   return found;
 }
