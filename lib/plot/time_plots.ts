@@ -108,7 +108,7 @@ function spectrogramSpec(run: RunView, { dopplerHz, columns }: Spectrogram): Plo
     legendLayer(gradientChannel(gradient)),
     outline(SIZE),
   ];
-  const subtitle = gaps.length > 0 ? ["White: no data"] : [];
+  const subtitle = ["Mains hum counts as noise", ...gaps.length > 0 ? ["White: no data"] : []];
   return figure("Doppler shift against time, by SNR", subtitle, withVelocityAxis(layers, run.radar, frame.y));
 }
 

@@ -13,7 +13,7 @@ import { parseUtc } from "../radar/time.ts";
 import { waveformKind } from "../radar/waveform.ts";
 import { type CacheOptions, checkCacheOptions } from "./cache/options.ts";
 import { type Campaign, campaignSpectra, type InputReport } from "./campaign.ts";
-import { cautions, orientationCaution } from "./cautions.ts";
+import { cautions, motionCaution, orientationCaution } from "./cautions.ts";
 import { Finder } from "./finder.ts";
 import { Gallery } from "./gallery.ts";
 import { inOrder } from "./inputs.ts";
@@ -134,7 +134,8 @@ export async function analyseTo(
   }
   const failed: InputReport[] = [];
   const named = Array.isArray(source) && !source.length ? undefined : source;
-  const setup = { ...workflow, layout: { ...workflow?.layout, ...options.layout } };
+  const layout = { ...workflow?.layout, ...options.layout, ...options.swapIq && { swapped: true } };
+  const setup = { ...workflow, layout };
   const probed = inOrder(await probeAll(named ?? ownSource(workflow), setup, failed), warn);
   if (!probed.length) throw nothingRead(failed);
   const [fromS, toS] = timeLimits(options);
@@ -185,7 +186,7 @@ export async function analyseTo(
   packer.close();
   for (const block of packer.take()) await sink.add(block);
   const echoes = await finder.finish(warn);
-  orientationCaution(sides).forEach(warn);
+  [...orientationCaution(sides), ...motionCaution(radar, echoes)].forEach(warn);
   const sweeps = reports.reduce((sum, report) => sum + report.sweeps, 0);
   if (!windows.length && (usedSweeps || !inputs.length)) warn("No window begins between the times asked for");
   else if (sweeps > 2 * usedSweeps) {

@@ -1,6 +1,8 @@
 // What is kept of a run for its plots, in bounded memory.
 
 import { axisOver } from "../dsp/convolution/map.ts";
+import { backgroundOf } from "../dsp/fit/background.ts";
+import { LineShape } from "../dsp/fit/shape.ts";
 import type { Spectra } from "../dsp/frames.ts";
 import { medianInPlace } from "../dsp/statistics.ts";
 import type { RunView, Spectrogram } from "../dsp/views.ts";
@@ -74,13 +76,17 @@ export class Gallery {
     return (this.#kept ??= new Thinned(detailsThatFit(window.spectra), stronger)).add(window);
   }
 
-  #addColumn({ radar, values, measure, timeS, durationS }: Spectra, span: Span): void {
+  #addColumn(spectra: Spectra, span: Span): void {
+    const { radar, values, measure, timeS, durationS, taper } = spectra;
     const axis = this.#axis ??= axisOver(span, binHz(radar));
     const power = measure === "magnitude" ? values[0].map((value) => value * value) : values[0];
     const noise = medianInPlace(power.slice());
-    const snr = new Float32Array(axis.count).map((_, i) =>
-      (power[(power.length >> 1) + Math.round((axis.first + i * axis.step) / binHz(radar))] ?? 0) / noise
-    );
+    // Hum counts as noise, or its harmonics would outshine the echoes among them.
+    const { lines } = backgroundOf({ ...spectra, values: [power] }, LineShape.of(taper));
+    const snr = new Float32Array(axis.count).map((_, i) => {
+      const bin = (power.length >> 1) + Math.round((axis.first + i * axis.step) / binHz(radar));
+      return power[bin] / (noise + lines[bin]) || 0;
+    });
     this.#columns.add({ timeS, durationS, snr });
   }
 

@@ -84,6 +84,7 @@ Deno.test("timing found from the echoes allows for a swap of I and Q", async () 
   const steps = [swapIq(), subtractMirror(), spectralSnr(), convolve()];
   const run = await analyse(path, { ...quiet, workflow: { ...workflow, steps } });
   assert.deepEqual(strongest(run).map(({ dopplerHz }) => Math.round(dopplerHz / 10)), [12, 12, 12]);
+  assert.deepEqual((await analyse(path, { ...quiet, workflow, swapIq: true })).windows, run.windows);
   const shipped = `${import.meta.dirname}/../../workflows/triangle_2004.ts`;
   const flags = ["--workflow", shipped, "--method", "convolution", "--swap-iq", "--no-plots", "--no-cache"];
   const { code, stderr } = await fmcw(["analyse", path, "--out", out, ...flags]);

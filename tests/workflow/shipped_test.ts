@@ -51,3 +51,14 @@ Deno.test("the coffee-can workflow finds a receding car under far stronger clutt
   assert.equal(echoes.length, windows.length);
   for (const e of echoes) near(1e3 * e.rangeKm, 40 + 14 * (e.timeS - 1.1e9 + 0.06), 0.7), near(e.velocityMS, -14, 1);
 });
+
+Deno.test("a real signal whose up and down sweeps are exchanged gets a warning", async () => {
+  const workflow = await load("coffee_can"), radar = defineRadar(workflow.waveform, workflow.receiver);
+  const recording = mixerRecording(radar, [{ rangeM: 40, towardMS: -14, amplitude: 2e-3 }], 60);
+  async function* exchanged() {
+    for await (const sweep of recording.sweeps()) yield { ...sweep, segment: 1 - sweep.segment };
+  }
+  const options = { workflow, onWarning() {} };
+  assert.deepEqual((await analyse(recording, options)).warnings, []);
+  assert.match((await analyse({ radar, sweeps: exchanged }, options)).warnings.join(), /--invert-sync/);
+});
