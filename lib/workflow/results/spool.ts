@@ -1,4 +1,3 @@
-import { tmpdir } from "node:os";
 import { fileError } from "../../format/files.ts";
 import type { Block, BlockSink } from "./blocks.ts";
 
@@ -36,7 +35,7 @@ export class Spool implements BlockSink {
       this.#kept.push(this.#memoryBytes <= this.mostInMemoryBytes ? held(block) : this.#spill(block));
     } catch (error) {
       // The echoes are still good, so only saving fails.
-      this.#failure = fileError("keep the spectra for results.h5 in", tmpdir(), error);
+      this.#failure = fileError("keep the spectra for results.h5 in", "the temporary folder", error);
     }
   }
 
