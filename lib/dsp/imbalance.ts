@@ -19,26 +19,33 @@ function subtractImage({ power, cross }: Moments, [re, im]: Complex): void {
   for (let k = 1; 2 * k < n; k++) {
     const plus = power[k], minus = power[n - k], cr = cross[2 * k], ci = cross[2 * k + 1];
     const shared = 2 * (re * cr + im * ci);
-    power[k] = Math.max(0, plus + size * minus - shared);
-    power[n - k] = Math.max(0, minus + size * plus - shared);
+    const above = plus + size * minus - shared, below = minus + size * plus - shared;
+    power[k] = above < 0 ? 0 : above;
+    power[n - k] = below < 0 ? 0 : below;
     cross[2 * k] = cr - re * (plus + minus) + re2 * cr + im2 * ci;
     cross[2 * k + 1] = ci - im * (plus + minus) + im2 * cr - re2 * ci;
   }
 }
 
+const probes = new Float64Array(63);
+
+function floorOf({ power }: Moments): number {
+  for (let i = 0; i < probes.length; i++) probes[i] = power[(i + 0.5) * power.length / probes.length | 0];
+  return medianInPlace(probes);
+}
+
 /** One weighted least-squares estimate. Hum is one real voltage in both channels, so its bins are left out. */
-function remainingImbalance(segments: readonly Moments[]): Complex {
+function remainingImbalance(segments: readonly Moments[], floors: readonly number[]): Complex {
   let re = 0, im = 0, weight = 0;
-  for (const { power, cross } of segments) {
-    const n = power.length;
-    const floor = medianInPlace(Float64Array.from({ length: 63 }, (_, i) => power[Math.floor((i + 0.5) * n / 63)]));
+  for (let s = 0; s < segments.length; s++) {
+    const { power, cross } = segments[s], n = power.length, raised = 1.3 * floors[s];
     for (let k = 1; 2 * k < n; k++) {
-      const low = Math.min(power[k], power[n - k]), high = Math.max(power[k], power[n - k]);
-      if (!(low > 0) || (low > 1.3 * floor && high < 10 * low)) continue;
-      const w = 1 / low + 1 / high;
+      const plus = power[k], minus = power[n - k], product = plus * minus;
+      if (!(product > 0) || (plus > raised && minus > raised && plus < 10 * minus && minus < 10 * plus)) continue;
+      const w = (plus + minus) / product;
       re += w * cross[2 * k];
       im += w * cross[2 * k + 1];
-      weight += w * (low + high);
+      weight += w * (plus + minus);
     }
   }
   return weight ? [re / weight, im / weight] : [0, 0];
@@ -48,7 +55,7 @@ function remainingImbalance(segments: readonly Moments[]): Complex {
 export function removeImages(segments: readonly Moments[]): Complex {
   let re = 0, im = 0;
   for (let round = 0; round < 3; round++) {
-    const a = remainingImbalance(segments);
+    const a = remainingImbalance(segments, segments.map(floorOf));
     for (const moments of segments) subtractImage(moments, a);
     re += a[0];
     im += a[1];

@@ -1,7 +1,8 @@
 // Finding clicks in a sweep, and filling them in from the samples around. Indices count samples, not array elements.
 
 import { factorise, solve } from "./cholesky.ts";
-import { medianInPlace } from "./statistics.ts";
+import type { Complex } from "./imbalance.ts";
+import { medianInPlace, square } from "./statistics.ts";
 
 /** The samples from `from` up to, but not including, `to`. */
 interface Stretch {
@@ -23,41 +24,58 @@ const FIRST = 2;
 const secondDifference = (iq: Float32Array, element: number): number =>
   iq[element - 2] - 2 * iq[element] + iq[element + 2];
 
+/** The sample that a probe looks at. */
+const probed = (iq: Float32Array, probe: number): number =>
+  FIRST + ((probe + 0.5) * ((iq.length >> 1) - 1 - FIRST) / PROBES | 0);
+
 /**
- * A measure of each sample's surprise. The second difference removes hum, which is often larger than a click. If a
- * strong echo is left, it is predicted from one sample to the next and removed too.
+ * The turn from one sample to the next of a strong echo that dominates the second differences, as a complex number of
+ * size 1; or 0 if there is none.
  */
-function roughness(iq: Float32Array, probed: (probe: number) => number): (n: number) => number {
+function dominantTurn(iq: Float32Array): Complex {
   let re = 0, im = 0;
   for (let p = 0; p < PROBES; p++) {
-    const i = 2 * probed(p), a = secondDifference(iq, i), b = secondDifference(iq, i + 1);
+    const i = 2 * probed(iq, p), a = secondDifference(iq, i), b = secondDifference(iq, i + 1);
     const c = secondDifference(iq, i - 2), d = secondDifference(iq, i - 1);
     // Each probe counts the same, so that one on a click does no harm.
-    const size = (a * a + b * b + c * c + d * d) / 2 || 1;
-    re += (a * c + b * d) / size;
-    im += (b * c - a * d) / size;
+    const weight = 2 / (a * a + b * b + c * c + d * d || 2);
+    re += (a * c + b * d) * weight;
+    im += (b * c - a * d) * weight;
   }
   const length = Math.hypot(re, im);
-  if (length < DOMINATED * PROBES) {
-    return (n) => secondDifference(iq, 2 * n) ** 2 + secondDifference(iq, 2 * n + 1) ** 2;
+  return length < DOMINATED * PROBES ? [0, 0] : [re / length, im / length];
+}
+
+/**
+ * A measure of a sample's surprise. The second difference removes hum, which is often larger than a click. If a
+ * strong echo is left, it is predicted from the sample before by its turn, and removed too.
+ */
+function roughness(iq: Float32Array, n: number, cos: number, sin: number): number {
+  const c = secondDifference(iq, 2 * n - 2), d = secondDifference(iq, 2 * n - 1);
+  return square(secondDifference(iq, 2 * n) - cos * c + sin * d) +
+    square(secondDifference(iq, 2 * n + 1) - cos * d - sin * c);
+}
+
+/** The first sample from `n` on whose roughness is above `limit`, or `end`. It reads each sample once. */
+function nextRough(iq: Float32Array, n: number, end: number, cos: number, sin: number, limit: number): number {
+  let c = secondDifference(iq, 2 * n - 2), d = secondDifference(iq, 2 * n - 1);
+  let i = iq[2 * n], q = iq[2 * n + 1], stepI = i - iq[2 * n - 2], stepQ = q - iq[2 * n - 1];
+  for (; n < end; n++) {
+    const nextI = iq[2 * n + 2], nextQ = iq[2 * n + 3], a = nextI - i - stepI, b = nextQ - q - stepQ;
+    const re = a - cos * c + sin * d, im = b - cos * d - sin * c;
+    if (re * re + im * im > limit) break;
+    stepI = nextI - i, stepQ = nextQ - q, i = nextI, q = nextQ, c = a, d = b;
   }
-  const cos = re / length, sin = im / length;
-  return (n) => {
-    const c = secondDifference(iq, 2 * n - 2), d = secondDifference(iq, 2 * n - 1);
-    return (secondDifference(iq, 2 * n) - cos * c + sin * d) ** 2 +
-      (secondDifference(iq, 2 * n + 1) - cos * d - sin * c) ** 2;
-  };
+  return n;
 }
 
 function findClicks(iq: Float32Array, threshold: number): Stretch[] {
-  const end = iq.length / 2 - 1;
-  const probed = (p: number) => FIRST + Math.floor((p + 0.5) * (end - FIRST) / PROBES), rough = roughness(iq, probed);
-  for (let p = 0; p < PROBES; p++) probes[p] = rough(probed(p));
-  const limit = threshold ** 2 * medianInPlace(probes), clicks: Stretch[] = [];
-  for (let n = FIRST; n < end && limit > 0; n++) {
-    if (rough(n) <= limit) continue;
+  const end = (iq.length >> 1) - 1, [cos, sin] = dominantTurn(iq);
+  for (let p = 0; p < PROBES; p++) probes[p] = roughness(iq, probed(iq, p), cos, sin);
+  const limit = square(threshold) * medianInPlace(probes), clicks: Stretch[] = [];
+  for (let n = FIRST; limit > 0 && (n = nextRough(iq, n, end, cos, sin, limit)) < end; n++) {
     const from = n;
-    for (let next = n; next < Math.min(end, n + 5); next++) if (rough(next) > limit) n = next;
+    for (let next = n; next < Math.min(end, n + 5); next++) if (roughness(iq, next, cos, sin) > limit) n = next;
     if (n - from > Math.min(LONGEST_CLICK, end / 4)) continue;
     clicks.push({ from: from > FIRST ? from - 1 : 0, to: n < end - 1 ? n + 1 : end + 1 });
   }

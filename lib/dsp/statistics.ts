@@ -1,3 +1,6 @@
+/** For hot loops: until V8 has fully optimised one, `x ** 2` calls the C library. */
+export const square = (x: number): number => x * x;
+
 /** The median of values that may be reordered. NaN if there are none. */
 export function medianInPlace(values: Float32Array | Float64Array): number {
   const middle = values.length >> 1;
@@ -36,5 +39,6 @@ export function runningMedian(values: Float32Array, reach: number): Float32Array
 
 /** The value that the mean of `n` unit exponentials stays under, `z` standard deviations up (Wilson and Hilferty). */
 export function gammaQuantile(n: number, z: number): number {
-  return Math.max(0, 1 - 1 / (9 * n) + z / (3 * Math.sqrt(n))) ** 3;
+  const root = Math.max(0, 1 - 1 / (9 * n) + z / (3 * Math.sqrt(n)));
+  return root * root * root;
 }

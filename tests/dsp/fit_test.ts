@@ -19,7 +19,7 @@ const mean = (values) => values.reduce((a, b) => a + b) / values.length;
 Deno.test("an untapered tone is drawn as sinc squared, and a broad line as its Gaussian", () => {
   const drawn = (variance) => {
     const model = new Float64Array(200);
-    LineShape.of(0).draw(model, { power: 1, centre: 100.5, variance, tail: 0 }, { from: 0, to: 200 });
+    LineShape.of(0).draw(model, { power: 1, centre: 100.5, variance, tail: 0 }, 0, 200);
     return model;
   };
   for (const x of [0.5, 1.5, 6.5]) near(drawn(0)[100.5 + x] * (Math.PI * x) ** 2, 1, 0.03);

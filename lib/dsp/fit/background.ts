@@ -4,7 +4,7 @@
 import { beatHzPerKm } from "../../radar/beat.ts";
 import { binHz } from "../../radar/radar.ts";
 import type { Spectra } from "../frames.ts";
-import { gammaQuantile } from "../statistics.ts";
+import { gammaQuantile, square } from "../statistics.ts";
 import { adaptiveAverage, blockEdges, blockMeans, blockMedians, joined, medianAverage } from "./floor.ts";
 import { findMains, humPower } from "./hum.ts";
 import type { Bins, LineShape } from "./shape.ts";
@@ -26,16 +26,23 @@ interface Reference {
   readonly echoFree: boolean;
 }
 
+function addScaled(sum: Float64Array, values: Float32Array, weight: number, from: number, to: number): void {
+  for (let i = from; i < to; i++) sum[i] += weight * values[i];
+}
+
+function mean(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum / values.length;
+}
+
 function referenceOf({ radar, values, looks }: Spectra): Reference {
   const n = radar.samplesPerSweep, zero = n >> 1;
   const sides = radar.waveform.segments.map((segment) => Math.sign(beatHzPerKm(segment)));
   const power = new Float64Array(n);
   function average(from: number, to: number, takes: (side: number) => boolean): number {
     const total = looks.reduce((sum, count, s) => sum + (takes(sides[s]) ? count : 0), 0);
-    values.forEach((spectrum, s) => {
-      const weight = takes(sides[s]) ? looks[s] / total : 0;
-      for (let i = from; weight && i < to; i++) power[i] += weight * spectrum[i];
-    });
+    values.forEach((spectrum, s) => takes(sides[s]) && addScaled(power, spectrum, looks[s] / total, from, to));
     return total;
   }
   if (radar.signal === "iq" && sides.includes(1) && sides.includes(-1)) {
@@ -56,12 +63,32 @@ const CARRIER_SIGMAS = 3.4;
 /** The variance of the hum's own level, over its square. It is steadier than noise. */
 const HUM_UNSTEADINESS = 0.15;
 
+/** `doubt` comes as the power of harmonics that noise may have hidden. */
+function addDoubts({ floor, lines, doubt }: Background, floorDoubt: Float64Array, unsteadiness: number): void {
+  for (let i = 0; i < floor.length; i++) {
+    // Noise beats with a steady line, in the spectrum and again in the reference.
+    const beats = 4 * (lines[i] + doubt[i]) * floor[i];
+    doubt[i] = beats + unsteadiness * square(lines[i]) + floorDoubt[i] * square(floor[i]);
+  }
+}
+
+/** Takes what stands `limit` times above the rest of the background for a carrier. */
+function addCarriers({ floor, lines, doubt }: Background, power: Float64Array, limit: number): void {
+  for (let i = 0; i < power.length; i++) {
+    if (power[i] < limit * (floor[i] + lines[i])) continue;
+    for (let j = Math.max(0, i - 1); j < Math.min(power.length, i + 2); j++) {
+      lines[j] = Math.max(lines[j], power[j] - floor[j]);
+      doubt[j] = Math.max(doubt[j], 2 * square(floor[j] + lines[j]) - square(floor[j]));
+    }
+  }
+}
+
 /** The background of a window. `mainsHz` replaces the usual 50 and 60 Hz. */
 export function backgroundOf(spectra: Spectra, shape: LineShape, mainsHz?: number): Background {
   const { power, looks, echoFree } = referenceOf(spectra);
   const n = power.length, edges = blockEdges(n);
   // Noise-free data still needs a scale.
-  const least = 1e-12 * power.reduce((sum, value) => sum + value, 0) / n + 1e-24;
+  const least = 1e-12 * mean(power) + 1e-24;
   const positive = (levels: Float64Array) => joined(edges, levels.map((level) => Math.max(level, least)));
   const medians = blockMedians(power, edges, looks);
   const rough = positive(echoFree ? medians : medianAverage(medians));
@@ -78,20 +105,10 @@ export function backgroundOf(spectra: Spectra, shape: LineShape, mainsHz?: numbe
     : { levels: medianAverage(blocks.means), kept: blocks.means.map(() => 0.1) };
   const floor = positive(levels), floorDoubt = joined(edges, kept);
   const { hum: lines, doubt } = humOver(floor);
-  for (let i = 0; i < n; i++) {
-    // Noise beats with a steady line, in the spectrum and again in the reference.
-    const beats = 4 * (lines[i] + doubt[i]) * floor[i];
-    doubt[i] = beats + (echoFree ? HUM_UNSTEADINESS : 2) * lines[i] ** 2 + floorDoubt[i] * floor[i] ** 2;
-  }
-  const limit = gammaQuantile(looks, CARRIER_SIGMAS);
-  for (let i = 0; echoFree && i < n; i++) {
-    if (power[i] < limit * (floor[i] + lines[i])) continue;
-    for (let j = Math.max(0, i - 1); j < Math.min(n, i + 2); j++) {
-      lines[j] = Math.max(lines[j], power[j] - floor[j]);
-      doubt[j] = Math.max(doubt[j], 2 * (floor[j] + lines[j]) ** 2 - floor[j] ** 2);
-    }
-  }
-  return { floor, lines, doubt };
+  const background = { floor, lines, doubt };
+  addDoubts(background, floorDoubt, echoFree ? HUM_UNSTEADINESS : 2);
+  if (echoFree) addCarriers(background, power, gammaQuantile(looks, CARRIER_SIGMAS));
+  return background;
 }
 
 /** The share of a band that must be flat for its level to be believed. */

@@ -92,7 +92,9 @@ export function fittedModel(
   const background = problem.projections.map(({ gain }) => floor.map((noise, i) => gain * noise + lines[i]));
   const model = background.map((levels, segment) => {
     const sum = levels.slice();
-    for (const line of parts.flatMap((part) => lineIn(part, segment) ?? [])) problem.shape.draw(sum, line, line);
+    for (const line of parts.flatMap((part) => lineIn(part, segment) ?? [])) {
+      problem.shape.draw(sum, line, line.from, line.to);
+    }
     return Float32Array.from(sum);
   });
   return { model, background: background.map((levels) => Float32Array.from(levels)) };

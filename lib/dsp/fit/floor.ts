@@ -13,13 +13,13 @@ export function blockEdges(n: number): number[] {
 /** Straight lines between the middles of the blocks. */
 export function joined(edges: readonly number[], levels: Float64Array): Float64Array {
   const out = new Float64Array(edges[levels.length]);
-  const middle = (j: number) => (edges[j] + edges[j + 1] - 1) / 2;
-  for (let j = 0, i = 0; j < levels.length; j++) {
-    const end = middle(j), slope = j && (levels[j] - levels[j - 1]) / (end - middle(j - 1));
-    for (; i <= end; i++) out[i] = levels[j] - slope * (end - i);
-    if (j === levels.length - 1) out.fill(levels[j], i);
+  let i = 0;
+  for (let j = 0; j < levels.length; j++) {
+    const level = levels[j], end = (edges[j] + edges[j + 1] - 1) / 2;
+    const slope = j && 2 * (level - levels[j - 1]) / (edges[j + 1] - edges[j - 1]);
+    for (; i <= end; i++) out[i] = level - slope * (end - i);
   }
-  return out;
+  return out.fill(levels[levels.length - 1], i);
 }
 
 /** Each block's mean noise power, judged by its median. */

@@ -74,9 +74,8 @@ export function humPower(
   for (let j = 0; j < strengths.length; j++) {
     const centre = zero + (j - orders) * spacing, i = Math.floor(centre), strength = strengths[j];
     const reach = Math.min(40, 1 + Math.sqrt(5 * strength / floor[i]));
-    for (let k = Math.max(0, Math.ceil(centre - reach)); k < Math.min(n, centre + reach); k++) {
-      hum[k] += strength * shape.tone(k - centre);
-    }
+    const from = Math.max(0, Math.ceil(centre - reach)) | 0, to = Math.min(n, Math.ceil(centre + reach)) | 0;
+    for (let k = from; strength && k < to; k++) hum[k] += strength * shape.tone(k - centre);
     const around = strengths[Math.max(0, j - 1)] + strengths[Math.min(2 * orders, j + 1)] + strengths[2 * orders - j];
     const hidden = Math.max(0, Math.min(floor[i], around / 3) - strength);
     for (let k = i; k <= i + 1; k++) doubt[k] = hidden * shape.tone(k - centre);

@@ -1,5 +1,6 @@
 // The parts of a window's model, and the likelihood of a set of them.
 
+import { square } from "../statistics.ts";
 import { noiseAt, type Problem } from "./problem.ts";
 import type { Bins, Line } from "./shape.ts";
 
@@ -52,17 +53,15 @@ export function partOf(problem: Problem, { only, parameters: p, tailed, loose }:
   return { only, parameters: p, tailed, loose, lines };
 }
 
+/** Completes the parameters that come before POWER, with one power for every spectrum. */
+export function withPowers(problem: Problem, parameters: number[], power: number): number[] {
+  for (let s = 0; s < problem.projections.length; s++) parameters.push(Math.log(power));
+  return parameters;
+}
+
 /** A line as an orphan. */
 export function orphanOf(problem: Problem, segment: number, { power, centre, variance, tail }: Line): Part {
-  const parameters = [
-    0,
-    centre - problem.zero,
-    variance,
-    0,
-    0,
-    tail,
-    ...problem.projections.map(() => Math.log(power)),
-  ];
+  const parameters = withPowers(problem, [0, centre - problem.zero, variance, 0, 0, tail], power);
   return partOf(problem, { only: segment, parameters, tailed: tail > 0, loose: false });
 }
 
@@ -72,13 +71,14 @@ export function lineIn(part: Part, segment: number): PlacedLine | undefined {
 }
 
 /** Whether two lines of one spectrum share any bins. */
-export function overlap(a: PlacedLine, b: PlacedLine | undefined): boolean {
+export function overlap(a: Bins, b: Bins | undefined): boolean {
   return b !== undefined && a.from < b.to && b.from < a.to;
 }
 
 /** Whether two parts share bins in any spectrum. */
 export function touch(a: Part, b: Part): boolean {
-  return a.lines.some((line) => overlap(line, lineIn(b, line.segment)));
+  for (let j = 0; j < a.lines.length; j++) if (overlap(a.lines[j], lineIn(b, a.lines[j].segment))) return true;
+  return false;
 }
 
 /** How far an echo's powers (in logarithms) and its shear usually scatter. A meteor's trail decays between sweeps. */
@@ -110,14 +110,14 @@ export function meanLogPower({ parameters }: Component): number {
 
 /** Whether lines of this variance are as narrow as a meteor's: 1 if so, and falling to 0. */
 export function narrowness(variance: number): number {
-  return Math.exp(-((variance / 0.8) ** 2));
+  return Math.exp(-square(variance / 0.8));
 }
 
 /** The prior that holds an echo's powers together. */
 export function powerPull(echo: Component): Pull {
   const p = echo.parameters, mean = meanLogPower(echo), narrow = narrowness(p[WIDTH] + p[EXTENT]);
   let squares = 0;
-  for (let i = POWER; i < p.length; i++) squares += (p[i] - mean) ** 2;
+  for (let i = POWER; i < p.length; i++) squares += square(p[i] - mean);
   return pull(squares, p.length - POWER - 1, POWER_SCATTER + METEOR_POWER_SCATTER * narrow, echo.loose ? LOOSE : TIGHT);
 }
 
@@ -137,8 +137,8 @@ const DOPPLER_SCATTER = 0.35, FAST_METEOR = 6;
 /** The cost in nats of an echo's Doppler shift. Small shifts keep lines in order from the up sweep to the down sweep. */
 export function surprise({ doppler, wind }: Problem, { only, parameters: p }: Component): number {
   if (only >= 0) return 0;
-  const usual = (p[DOPPLER] / DOPPLER_SCATTER / Math.max(-doppler[0], doppler[1])) ** 2 / 2;
-  return usual + (wind ? narrowness(p[WIDTH] + p[EXTENT]) * Math.min(FAST_METEOR, (p[DOPPLER] / wind) ** 2 / 2) : 0);
+  const usual = square(p[DOPPLER] / DOPPLER_SCATTER / Math.max(-doppler[0], doppler[1])) / 2;
+  return usual + (wind ? narrowness(p[WIDTH] + p[EXTENT]) * Math.min(FAST_METEOR, square(p[DOPPLER] / wind) / 2) : 0);
 }
 
 /** Whittle's log-likelihood of `model` less that of `reference`, for one look. */
@@ -163,8 +163,8 @@ const buffers = new Map<string, Float64Array[]>();
 
 /** A working array of at least this length. It belongs to whoever last asked for this purpose and index. */
 export function scratch(purpose: string, index: number, length: number): Float64Array {
-  if (!buffers.has(purpose)) buffers.set(purpose, []);
-  const arrays = buffers.get(purpose)!;
+  let arrays = buffers.get(purpose);
+  if (!arrays) buffers.set(purpose, arrays = []);
   while (arrays.length <= index) arrays.push(new Float64Array(length));
   return arrays[index].length < length ? arrays[index] = new Float64Array(length) : arrays[index];
 }
@@ -174,6 +174,27 @@ export function copyBins(target: Float64Array, source: Float64Array, { from, to 
   for (let i = from; i < to; i++) target[i] = source[i];
 }
 
+/** The bins from the first to the last that some parts reach in one spectrum. */
+export function binsOf(parts: readonly Part[], segment: number): Bins {
+  let from = 0, to = 0;
+  for (let j = 0; j < parts.length; j++) {
+    const line = lineIn(parts[j], segment);
+    if (!line) continue;
+    if (!to || line.from < from) from = line.from;
+    if (line.to > to) to = line.to;
+  }
+  return { from, to };
+}
+
+/** Adds the lines that some parts have in one spectrum to some bins of `model`. */
+function addLines(problem: Problem, segment: number, parts: readonly Part[], model: Float64Array, bins: Bins): void {
+  for (let j = 0; j < parts.length; j++) {
+    const line = lineIn(parts[j], segment);
+    if (!line || !overlap(bins, line)) continue;
+    problem.shape.draw(model, line, Math.max(line.from, bins.from), Math.min(line.to, bins.to));
+  }
+}
+
 /** Draws the background and some parts into `model`, over one spectrum's band. */
 export function drawParts(
   problem: Problem,
@@ -181,28 +202,25 @@ export function drawParts(
   parts: readonly Part[],
   model: Float64Array,
 ): Float64Array {
-  model.set(problem.projections[segment].base);
-  for (const part of parts) {
-    const line = lineIn(part, segment);
-    if (line) problem.shape.draw(model, line, line);
-  }
+  const { base, band } = problem.projections[segment];
+  model.set(base);
+  addLines(problem, segment, parts, model, band);
   return model;
 }
 
 /** For each spectrum, what `parts` add to the log-likelihood of a model that holds `others`. */
 export function gains(problem: Problem, parts: readonly Part[], others: readonly Part[]): number[] {
-  return problem.projections.map(({ data, looks, base }, segment) => {
-    const bins = { from: problem.size, to: 0 };
-    const lines = parts.flatMap((part) => lineIn(part, segment) ?? []);
-    if (!lines.length) return 0;
-    for (const { from, to } of lines) bins.from = Math.min(bins.from, from), bins.to = Math.max(bins.to, to);
-    const near = others.filter((other) => overlap({ ...lines[0], ...bins }, lineIn(other, segment)));
-    const without = near.length ? drawParts(problem, segment, near, scratch("without", 0, problem.size)) : base;
-    const model = scratch("with", 0, problem.size);
+  const each: number[] = [];
+  for (let segment = 0; segment < problem.projections.length; segment++) {
+    const { data, looks, base } = problem.projections[segment], bins = binsOf(parts, segment);
+    const without = scratch("without", 0, problem.size), model = scratch("with", 0, problem.size);
+    copyBins(without, base, bins);
+    addLines(problem, segment, others, without, bins);
     copyBins(model, without, bins);
-    for (const line of lines) problem.shape.draw(model, line, line);
-    return looks * logLikelihoodRatio(data, model, without, bins);
-  });
+    addLines(problem, segment, parts, model, bins);
+    each.push(looks * logLikelihoodRatio(data, model, without, bins));
+  }
+  return each;
 }
 
 /** The sum of some numbers. */

@@ -1,6 +1,7 @@
 // Maximum likelihood by Fisher scoring, with Levenberg and Marquardt's damping.
 
 import { factorise, solve } from "../cholesky.ts";
+import { square } from "../statistics.ts";
 import { DOPPLER, EXTENT, type Part, partOf, POWER, RANGE, scratch, SHEAR, TAIL, touch, WIDTH } from "./model.ts";
 import type { Problem } from "./problem.ts";
 import { Scoring } from "./scoring.ts";
@@ -18,7 +19,7 @@ function lowest(parameter: number): number {
 }
 
 function highest(problem: Problem, parameter: number): number {
-  return parameter === WIDTH || parameter === EXTENT ? (problem.size / 16) ** 2 : parameter === TAIL ? 1 : Infinity;
+  return parameter === WIDTH || parameter === EXTENT ? square(problem.size / 16) : parameter === TAIL ? 1 : Infinity;
 }
 
 /** Takes a step, cut back to where the model is still nearly linear in it. */
@@ -37,9 +38,12 @@ function stepped(problem: Problem, part: Part, index: readonly number[], step: F
       : 1.5;
     excess = Math.max(excess, Math.abs(change) / most);
   }
-  const parameters = p.map((value, k) =>
-    index[k] < 0 ? value : Math.max(lowest(k), Math.min(highest(problem, k), value + step[index[k]] / excess))
-  );
+  const parameters = p.slice();
+  for (let k = 0; k < p.length; k++) {
+    if (index[k] >= 0) {
+      parameters[k] = Math.max(lowest(k), Math.min(highest(problem, k), p[k] + step[index[k]] / excess));
+    }
+  }
   return partOf(problem, { only: part.only, parameters, tailed: part.tailed, loose: part.loose });
 }
 
@@ -69,8 +73,10 @@ export function optimise(problem: Problem, start: readonly Part[], others: reado
       solve(factor, order, step);
       for (let k = 0; k < order; k++) expected += step[k] * score[k] / 2;
       if (expected < tolerance) break;
-      const trial = parts.map((part, j) => stepped(problem, part, index[j], step)), trialGain = scoring.gain(trial);
-      if (trialGain > gain) [parts, gain, moved] = [trial, trialGain, true];
+      const trial: Part[] = [];
+      for (let j = 0; j < parts.length; j++) trial.push(stepped(problem, parts[j], index[j], step));
+      const trialGain = scoring.gain(trial);
+      if (trialGain > gain) parts = trial, gain = trialGain, moved = true;
     }
     damping = moved ? damping / 5 : Math.max(0.1, 6 * damping);
   }

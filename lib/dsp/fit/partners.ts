@@ -1,8 +1,19 @@
 // A line fixes one combination of range and Doppler. This finds the places along it where the other spectra agree.
 
-import { DOPPLER, drawParts, narrowness, type Part, partOf, type PlacedLine, RANGE, scratch } from "./model.ts";
+import { square } from "../statistics.ts";
+import {
+  DOPPLER,
+  drawParts,
+  narrowness,
+  type Part,
+  partOf,
+  type PlacedLine,
+  RANGE,
+  scratch,
+  withPowers,
+} from "./model.ts";
 import type { Problem } from "./problem.ts";
-import { BOX_SIGMAS, deviance, runningSums } from "./seeds.ts";
+import { BOX_SIGMAS, deviance } from "./seeds.ts";
 import { BIN_VARIANCE, type Line, sigmaOf } from "./shape.ts";
 
 /** An echo to try. `promise` ranks it, on the scale of nats. */
@@ -27,16 +38,19 @@ export function unlikeness(a: Line, b: Line): number {
     Math.log(a.power / b.power) / powerScatter,
     Math.log(sigmaOf(a) / sigmaOf(b)) / 0.25,
   ];
-  return (terms[0] ** 2 + terms[1] ** 2 + terms[2] ** 2) / 2;
+  return (square(terms[0]) + square(terms[1]) + square(terms[2])) / 2;
 }
 
 /** An echo at a place, with the power and width of a line. */
 export function echoAt(problem: Problem, range: number, line: PlacedLine): Part {
   const { slope } = problem.projections[line.segment], share = problem.separable ? EXTENT_SHARE : 0;
   const variance = line.variance / (1 - share + share * slope * slope);
-  const place = [range, line.centre - problem.zero - slope * range];
-  const shape = [(1 - share) * variance, share * variance, 0, line.tail];
-  const parameters = [...place, ...shape, ...problem.projections.map(() => Math.log(line.power))];
+  const doppler = line.centre - problem.zero - slope * range;
+  const parameters = withPowers(
+    problem,
+    [range, doppler, (1 - share) * variance, share * variance, 0, line.tail],
+    line.power,
+  );
   return partOf(problem, { only: -1, parameters, tailed: line.tail > 0, loose: false });
 }
 
@@ -53,16 +67,43 @@ export function rangesOf(problem: Problem, line: PlacedLine): [number, number] {
   return [Math.max(problem.range[0], Math.min(...ends)), Math.min(problem.range[1], Math.max(...ends))];
 }
 
+/** Running sums of `data / model` and of `1 / model` in one spectrum, where the model holds these echoes. */
+interface Sums {
+  readonly problem: Problem;
+  readonly echoes: readonly Part[];
+  readonly ratios: Float64Array;
+  readonly inverses: Float64Array;
+}
+
+/** The last for each spectrum. One weak line after another is tried against the same echoes. */
+const lastSums: Sums[] = [];
+
+function sumsUnder(problem: Problem, segment: number, echoes: readonly Part[]): Sums {
+  const last = lastSums[segment];
+  if (
+    last?.problem === problem && last.echoes.length === echoes.length && last.echoes.every((e, j) => e === echoes[j])
+  ) return last;
+  const { data, band: { from, to } } = problem.projections[segment];
+  const model = drawParts(problem, segment, echoes, scratch("partners", 0, problem.size));
+  const ratios = scratch("ratios", segment, problem.size + 1),
+    inverses = scratch("inverses", segment, problem.size + 1);
+  ratios[from] = inverses[from] = 0;
+  for (let i = from, ratio = 0, inverse = 0; i < to; i++) {
+    const weight = 1 / model[i];
+    ratios[i + 1] = ratio += weight * data[i];
+    inverses[i + 1] = inverse += weight;
+  }
+  return lastSums[segment] = { problem, echoes, ratios, inverses };
+}
+
 /** How well one spectrum bears out a line of this power and width, by its centre. */
 function supportIn(problem: Problem, line: PlacedLine, echoes: readonly Part[]): (centre: number) => number {
-  const { segment } = line, { data, band, looks } = problem.projections[segment];
-  const model = drawParts(problem, segment, echoes, scratch("partners", 0, problem.size));
-  const ratios = runningSums(scratch("ratios", segment, problem.size + 1), data, model, band);
-  const inverses = runningSums(scratch("inverses", segment, problem.size + 1), 1, model, band);
+  const { band, looks } = problem.projections[line.segment],
+    { ratios, inverses } = sumsUnder(problem, line.segment, echoes);
   const size = Math.max(2, Math.round(BOX_SIGMAS * Math.sqrt(line.variance + BIN_VARIANCE)));
   const sureness = 1 / (1 / (size * looks) + 0.03 + narrowness(line.variance) / 2);
   return (centre) => {
-    const from = Math.round(centre - (size - 1) / 2);
+    const from = Math.round(centre - (size - 1) / 2) | 0;
     if (centre < band.from || centre > band.to - 1) return -MOST_SUPPORT;
     const first = Math.max(band.from, from), end = Math.min(band.to, from + size), count = end - first;
     const seen = Math.max(1e-3, (ratios[end] - ratios[first]) / count);

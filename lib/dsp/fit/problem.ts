@@ -78,8 +78,8 @@ export function problemOf(spectra: Spectra, settings: FitSettings): Problem {
     const slope = steepest && beatHzPerKm(segment) / steepest, side = Math.sign(slope) || +(radar.signal === "real");
     const margin = (doppler[1] - doppler[0]) / 8, ends = range.map((r) => zero + slope * r);
     const band = {
-      from: Math.ceil(Math.max(side > 0 ? zero + 1 : 1, Math.min(...ends) + doppler[0] - margin)),
-      to: Math.ceil(Math.min(side < 0 ? zero : size, Math.max(...ends) + doppler[1] + margin)),
+      from: Math.ceil(Math.max(side > 0 ? zero + 1 : 1, Math.min(...ends) + doppler[0] - margin)) | 0,
+      to: Math.ceil(Math.min(side < 0 ? zero : size, Math.max(...ends) + doppler[1] + margin)) | 0,
     };
     const looks = spectra.looks[s] / binsPerFreedom(taper), power = values[s];
     const gain = floorGain(power, background, band, looks);

@@ -103,9 +103,11 @@ export function evidenceFor(
   region: readonly Part[],
   all: readonly Part[],
 ): { gain: number; evidence: number } {
-  const others = without(all, ...region).map((part) =>
-    partOf(problem, { ...part, parameters: part.parameters.map((x, k) => k < POWER ? x : x + Math.log(MISFIT)) })
-  );
+  const others = without(all, ...region).map(({ only, parameters: p, tailed, loose }) => {
+    const parameters = p.slice();
+    for (let k = POWER; k < p.length; k++) parameters[k] += Math.log(MISFIT);
+    return partOf(problem, { only, parameters, tailed, loose });
+  });
   const each = gains(problem, region, others).map((gain) => Math.max(0, gain)), gain = total(each) - strain(region[0]);
   return { gain, evidence: gain - (problem.ranging ? Math.max(0, Math.max(...each) - ONE_LINE) : 0) };
 }

@@ -45,6 +45,28 @@ function isFree(problem: Problem, { only, tailed, loose }: Component, parameter:
 
 const block = new Float64Array(16), own = new Float64Array(4);
 
+/** The score for one line's own parameters, into `own`; and the weight of each of its bins. */
+function ownScore(
+  { line, slopes }: Link,
+  data: Float64Array,
+  model: Float64Array,
+  looks: number,
+  weights: Float64Array,
+): void {
+  let power = 0, centre = 0, variance = 0, tail = 0;
+  for (let i = line.from, to = line.to; i < to; i++) {
+    const residual = (weights[i] = looks / (model[i] * model[i])) * (data[i] - model[i]);
+    power += residual * slopes[4 * i];
+    centre += residual * slopes[4 * i + 1];
+    variance += residual * slopes[4 * i + 2];
+    tail += residual * slopes[4 * i + 3];
+  }
+  own[BY_POWER] = power;
+  own[BY_CENTRE] = centre;
+  own[BY_VARIANCE] = variance;
+  own[BY_TAIL] = tail;
+}
+
 /** The sums of products of two lines' derivatives, weighted, into `block`. */
 function products(a: Link, b: Link, weights: Float64Array): void {
   const from = Math.max(a.line.from, b.line.from), to = Math.min(a.line.to, b.line.to), x = a.slopes, y = b.slopes;
@@ -67,7 +89,7 @@ function products(a: Link, b: Link, weights: Float64Array): void {
 /** Evaluates trial values of one set of parts. It shares its working arrays with every other, so use one at a time. */
 export class Scoring {
   /** For each part and parameter, its index among the unknowns, or -1. */
-  readonly index: number[][];
+  readonly index: number[][] = [];
   readonly order: number;
   readonly score: Float64Array;
   /** Its lower triangle. */
@@ -78,7 +100,11 @@ export class Scoring {
 
   constructor(readonly problem: Problem, parts: readonly Part[], others: readonly Part[]) {
     let order = 0;
-    this.index = parts.map((part) => part.parameters.map((_, k) => isFree(problem, part, k) ? order++ : -1));
+    for (const part of parts) {
+      const index: number[] = [];
+      for (let k = 0; k < part.parameters.length; k++) index.push(isFree(problem, part, k) ? order++ : -1);
+      this.index.push(index);
+    }
     this.order = order;
     this.score = scratch("score", 0, order);
     this.information = scratch("information", 0, order * order);
@@ -126,7 +152,7 @@ export class Scoring {
       }
       const model = scratch("model", s, size);
       copyBins(model, fixed, bins);
-      for (const { line, slopes, tailed } of links) shape.draw(model, line, line, slopes, tailed);
+      for (const { line, slopes, tailed } of links) shape.draw(model, line, line.from, line.to, slopes, tailed);
       gain += projections[s].looks * logLikelihoodRatio(projections[s].data, model, fixed, bins);
     }
     for (const part of parts) gain -= strain(part);
@@ -142,12 +168,8 @@ export class Scoring {
     for (let s = 0; s < this.#links.length; s++) {
       const links = this.#links[s], { data, looks } = problem.projections[s], model = scratch("model", s, problem.size);
       for (let j = 0; j < links.length; j++) {
-        const a = links[j], { slopes } = a;
-        own.fill(0);
-        for (let i = a.line.from; i < a.line.to; i++) {
-          const residual = (weights[i] = looks / (model[i] * model[i])) * (data[i] - model[i]);
-          for (let row = 0; row < 4; row++) own[row] += residual * slopes[4 * i + row];
-        }
+        const a = links[j];
+        ownScore(a, data, model, looks, weights);
         for (let k = 0; k < a.unknown.length; k++) score[a.unknown[k]] += a.rate[k] * own[a.by[k]];
         for (let m = 0; m <= j; m++) {
           const b = links[m];

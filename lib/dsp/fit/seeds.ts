@@ -13,11 +13,17 @@ export function deviance(ratio: number): number {
   return ratio - 1 - Math.log(ratio);
 }
 
-/** Running sums of `over / model`, so that any box costs two look-ups. `sums[i]` covers the bins below `i`. */
-export function runningSums(sums: Float64Array, over: Float64Array | 1, model: Float64Array, band: Bins): Float64Array {
-  sums[band.from] = 0;
-  for (let i = band.from; i < band.to; i++) sums[i + 1] = sums[i] + (over === 1 ? 1 : over[i]) / model[i];
+/** Running sums of `data / model`, so that any box costs two look-ups. `sums[i]` covers the bins below `i`. */
+function runningSums(sums: Float64Array, data: Float64Array, model: Float64Array, { from, to }: Bins): Float64Array {
+  sums[from] = 0;
+  for (let i = from, sum = 0; i < to; i++) sums[i + 1] = sum += data[i] / model[i];
   return sums;
+}
+
+/** The start of the next box of `size` bins whose sum reaches `limit`, or a place past `last`. */
+function nextFull(sums: Float64Array, from: number, last: number, size: number, stride: number, limit: number): number {
+  while (from <= last && sums[from + size] - sums[from] < limit) from += stride;
+  return from;
 }
 
 interface Box extends Bins {
@@ -31,9 +37,9 @@ function boxes({ band, looks }: Projection, sums: Float64Array, least: number, w
   for (let size = 1; size <= widest; size = Math.max(size + 1, Math.round(1.45 * size))) {
     const stride = Math.max(1, size >> 2), third = Math.floor(size / 3);
     const limit = size * gammaQuantile(size * looks, Math.sqrt(2 * least));
-    for (let from = band.from; from + size <= band.to; from += stride) {
+    const last = band.to - size;
+    for (let from = band.from; (from = nextFull(sums, from, last, size, stride, limit)) <= last; from += stride) {
       const to = from + size, sum = sums[to] - sums[from];
-      if (sum < limit) continue;
       if (from - stride >= band.from && sums[to - stride] - sums[from - stride] > sum) continue;
       if (to + stride <= band.to && sums[to + stride] - sums[from + stride] >= sum) continue;
       // A box that is hollow spans two lines.
@@ -99,7 +105,8 @@ export function seeds(problem: Problem, segment: number, parts: readonly Part[],
     taken.push(box);
     // Until the line is fitted, its flanks are given the benefit of the doubt.
     const generous = { ...line, power: 2 * line.power, variance: 1.4 * line.variance };
-    problem.shape.draw(model, generous, problem.shape.support(generous, 0.05 * model[box.from], band));
+    const { from, to } = problem.shape.support(generous, 0.05 * model[box.from], band);
+    problem.shape.draw(model, generous, from, to);
   }
   return lines;
 }

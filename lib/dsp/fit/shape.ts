@@ -1,6 +1,7 @@
 // The shape of a line in an averaged power spectrum. Frequencies are in bins.
 
-import { fourierTransform } from "../fft.ts";
+import { simdTransform, type SweepTransform } from "../simd_fft.ts";
+import { square } from "../statistics.ts";
 import { tukey } from "../taper.ts";
 
 /** One peak in one spectrum, before the taper spreads it. */
@@ -33,7 +34,7 @@ const HALF_WIDTH_2 = 2 * Math.LN2;
 
 /** The height of a line at an index, without the taper's skirts. */
 export function heightAt(line: Line, index: number): number {
-  const variance = line.variance + BIN_VARIANCE, x2 = (index - line.centre) ** 2, gamma2 = HALF_WIDTH_2 * variance;
+  const variance = line.variance + BIN_VARIANCE, x2 = square(index - line.centre), gamma2 = HALF_WIDTH_2 * variance;
   const gaussian = Math.exp(-x2 / variance / 2) / Math.sqrt(2 * Math.PI * variance);
   return line.power * ((1 - line.tail) * gaussian + line.tail * Math.sqrt(gamma2) / Math.PI / (x2 + gamma2));
 }
@@ -50,6 +51,9 @@ interface Profile {
 const OFFSET = 0.02, RATIO = 1.08, LOG_RATIO = Math.log(RATIO);
 const POINTS = 1024, LAGS = 512;
 
+/** A place in a profile, held within it. */
+const within = (point: number): number => point < POINTS - 1e-9 ? point : POINTS - 1e-9;
+
 /** The taper's autocorrelation, at lags from -1 / LAGS to just past the whole sweep. */
 function autocorrelation(share: number): Float64Array {
   const weights = Float64Array.from({ length: LAGS }, (_, i) => tukey((i + 0.5) / LAGS, share));
@@ -60,6 +64,14 @@ function autocorrelation(share: number): Float64Array {
   sums[0] = sums[2];
   const atZero = sums[1];
   return sums.map((sum) => sum / atZero);
+}
+
+let tabulator: { transform: SweepTransform; ones: Float32Array } | undefined;
+
+/** The DFT of `2 * POINTS` real values. They go in as the taper of a constant, since that is kept in double precision. */
+function realSpectrum(values: Float64Array): Float64Array {
+  tabulator ??= { transform: simdTransform(2 * POINTS), ones: new Float32Array(4 * POINTS).map((_, i) => 1 - i % 2) };
+  return tabulator.transform.spectrum(tabulator.ones, values);
 }
 
 /** Draws lines as one taper shows them, leakage included, so that a strong line leaves no residue beside it. */
@@ -82,13 +94,13 @@ export class LineShape {
   #tabulate(row: number): Profile {
     const variance = OFFSET * (RATIO ** row - 1), size = 2 * POINTS, c = this.#correlation;
     const pointsPerBin = Math.min(16, 12 / Math.sqrt(variance)), step = pointsPerBin / size;
-    const lags = new Float64Array(2 * size), spectrum = new Float64Array(2 * size);
-    for (let j = 0; j * step < 1 && variance * (j * step) ** 2 < 2; j++) {
+    const lags = new Float64Array(size);
+    for (let j = 0; j * step < 1 && variance * square(j * step) < 2; j++) {
       const at = Math.round(j * step * LAGS) + 1, u = j * step * LAGS + 1 - at;
       const taper = c[at] + u * (c[at + 1] - c[at - 1]) / 2 + u * u * (c[at + 1] - 2 * c[at] + c[at - 1]) / 2;
-      lags[2 * j] = (j ? 2 : 1) * step * taper * Math.exp(-2 * variance * (Math.PI * j * step) ** 2);
+      lags[j] = (j ? 2 : 1) * step * taper * Math.exp(-2 * variance * square(Math.PI * j * step));
     }
-    fourierTransform(size)(spectrum, lags);
+    const spectrum = realSpectrum(lags);
     const values = new Float64Array(POINTS + 1), bound = new Float64Array(POINTS + 1);
     for (let j = POINTS - 1; j >= 0; j--) {
       values[j] = Math.max(0, spectrum[2 * j]);
@@ -106,18 +118,25 @@ export class LineShape {
   support(line: Line, faint: number, band: Bins): Bins {
     const { bound, pointsPerBin } = this.#profile(line.variance, 1), level = faint / line.power;
     let point = 0;
-    for (let step = POINTS / 2; step >= 1; step /= 2) if (bound[point + step] > level) point += step;
+    for (let step = POINTS >> 1; step; step >>= 1) if (bound[point + step] > level) point += step;
     const tailReach = line.tail && Math.sqrt(line.tail * Math.sqrt(HALF_WIDTH_2) * sigmaOf(line) / Math.PI / level);
     const reach = Math.max(point / pointsPerBin, tailReach, 2 * sigmaOf(line)) + 1;
-    const from = Math.min(band.to, Math.max(band.from, Math.ceil(line.centre - reach)));
-    return { from, to: Math.max(from, Math.min(band.to, Math.ceil(line.centre + reach))) };
+    const from = Math.min(band.to, Math.max(band.from, Math.ceil(line.centre - reach))) | 0;
+    return { from, to: Math.max(from, Math.min(band.to, Math.ceil(line.centre + reach))) | 0 };
   }
 
   /**
-   * Adds a line to `model`. If `slopes` is given, four values for each bin go there: the derivatives by the
+   * Adds a line to the bins of `model` from `from` up to `to`. If `slopes` is given, four values for each bin go there: the derivatives by the
    * logarithm of the power, the centre, the variance and the tail.
    */
-  draw(model: Float64Array, line: Line, { from, to }: Bins, slopes?: Float64Array, withTail = line.tail > 0): void {
+  draw(
+    model: Float64Array,
+    line: Line,
+    from: number,
+    to: number,
+    slopes?: Float64Array,
+    withTail = line.tail > 0,
+  ): void {
     const { power, centre, variance, tail } = line;
     const lower = this.#profile(variance, 0), upper = this.#profile(variance, 1);
     const a = lower.values, b = upper.values, perA = lower.pointsPerBin, perB = upper.pointsPerBin;
@@ -126,8 +145,8 @@ export class LineShape {
     const gamma2 = HALF_WIDTH_2 * (variance + BIN_VARIANCE), height = power * Math.sqrt(gamma2) / Math.PI;
     for (let i = from; i < to; i++) {
       const x = i - centre, distance = Math.abs(x);
-      const pa = Math.min(POINTS - 1e-9, distance * perA), ja = pa | 0, da = a[ja + 1] - a[ja];
-      const pb = Math.min(POINTS - 1e-9, distance * perB), jb = pb | 0, db = b[jb + 1] - b[jb];
+      const pa = within(distance * perA), ja = pa | 0, da = a[ja + 1] - a[ja];
+      const pb = within(distance * perB), jb = pb | 0, db = b[jb + 1] - b[jb];
       const narrow = a[ja] + (pa - ja) * da, change = b[jb] + (pb - jb) * db - narrow;
       const gaussian = narrow + share * change;
       const q = withTail ? 1 / (x * x + gamma2) : 0, lorentzian = height * q;
@@ -145,7 +164,7 @@ export class LineShape {
   /** The share of a steady tone's power that falls this many bins from it. */
   tone(distance: number): number {
     const { values, pointsPerBin } = this.#profiles[0] ?? this.#tabulate(0);
-    const p = Math.min(POINTS - 1e-9, Math.abs(distance) * pointsPerBin), j = p | 0;
+    const p = within(Math.abs(distance) * pointsPerBin), j = p | 0;
     return values[j] + (p - j) * (values[j + 1] - values[j]);
   }
 }
