@@ -17,7 +17,7 @@ export interface Searched {
 }
 
 /** Windows go to a worker in batches of about this many values, and this many batches a worker may be under way. */
-const BATCH_VALUES = 2 ** 16, BATCHES_PER_WORKER = 8;
+const BATCH_VALUES = 2 ** 16, BATCHES_PER_WORKER = 2;
 
 const REQUIRED = ["timeS", "durationS", "rangeKm", "dopplerHz", "velocityMS", "snrDb"] as const;
 
@@ -64,6 +64,7 @@ export class Finder {
 
   constructor(readonly plan: Plan, readonly pool: Pool | undefined, readonly each: (window: Searched) => void) {
     this.#echoSteps = plan.finder ? plan.finder.at + 1 : plan.steps.length;
+    if (plan.finder?.detector.heavy) pool?.fill();
   }
 
   /** Runs the steps on one window up to the finding step, or through it if that is the user's own. */

@@ -57,6 +57,11 @@ export class Pool implements Disposable {
     return member;
   }
 
+  /** Starts every worker now, so that they load while the first windows are made. */
+  fill(): void {
+    while (this.#members.length < this.size) this.#spawn();
+  }
+
   /** Starts a task now. It pauses when it is `ahead` items ahead of its reader. */
   start<K extends keyof Tasks>(task: K, input: Parameters<Tasks[K]>[0], ahead: number): Items<K> {
     const id = this.#nextId++;
