@@ -17,29 +17,48 @@ export const DEFAULT_TRACK_RULES: Required<TrackRules> = { rangeGateKm: 15, velo
 /** A trail does not move, so two meteors are one only within this share of the range gate. */
 const METEOR_GATE = 0.2;
 
-/** How far `next` lies from `last`, with 1 at the gate. */
+/** The root of a sum of two squares. `Math.hypot` is ten times slower. */
+const combined = (a: number, b: number): number => Math.sqrt(a * a + b * b);
+
+const errorMS = (e: Echo): number => e.dopplerErrHz && e.dopplerHz ? e.dopplerErrHz * e.velocityMS / e.dopplerHz : 0;
+
+/** How far `next` lies from `last`, with 1 at the gate. Beyond the gate, it is only some number above 1. */
 function separation(last: Echo, next: Echo, rules: Required<TrackRules>): number {
   if ((last.type === "meteor") !== (next.type === "meteor")) return Infinity;
   const growth = Math.sqrt(Math.max(1, (next.timeS - last.timeS) / last.durationS));
   const rangeGate = growth * rules.rangeGateKm * (next.type === "meteor" ? METEOR_GATE : 1) +
-    3 * Math.hypot(last.rangeErrKm ?? 0, next.rangeErrKm ?? 0);
-  const errorMS = (e: Echo) => e.dopplerErrHz && e.dopplerHz ? e.dopplerErrHz * e.velocityMS / e.dopplerHz : 0;
+    3 * combined(last.rangeErrKm ?? 0, next.rangeErrKm ?? 0);
+  const range = Number.isNaN(next.rangeKm) ? 0 : Math.abs(next.rangeKm - last.rangeKm) / rangeGate;
+  if (range > 1) return range;
   const velocityGate = growth * rules.velocityGateMS + Math.min(last.widthMS ?? 0, next.widthMS ?? 0) / 2 +
-    3 * Math.hypot(errorMS(last), errorMS(next));
-  const range = Number.isNaN(next.rangeKm) ? 0 : (next.rangeKm - last.rangeKm) / rangeGate;
-  return Math.hypot(range, (next.velocityMS - last.velocityMS) / velocityGate);
+    3 * combined(errorMS(last), errorMS(next));
+  return combined(range, (next.velocityMS - last.velocityMS) / velocityGate);
+}
+
+type Pair = { readonly last: Echo; readonly next: Echo; readonly apart: number };
+
+/** The rows that may continue each open track, nearest first. */
+function nearPairs(open: readonly Echo[], here: readonly Echo[], rules: Required<TrackRules>): Pair[] {
+  const pairs: Pair[] = [];
+  for (const last of open) {
+    for (const next of here) {
+      const apart = separation(last, next, rules);
+      if (apart <= 1) pairs.push({ last, next, apart });
+    }
+  }
+  return pairs.sort((a, b) => a.apart - b.apart);
 }
 
 /** Numbers the echoes by track, nearest pairs first. No row is dropped: one seen once is a track of its own. */
 export function linked(echoes: readonly Echo[], rules: Required<TrackRules>): Echo[] {
-  const out = echoes.map((echo) => ({ ...echo }));
+  const out: Echo[] = echoes.map((echo) => ({ ...echo, track: 0 }));
   let open: Echo[] = [];
   let count = 0;
   for (const [timeS, here] of Map.groupBy(out.toSorted((a, b) => a.timeS - b.timeS), (echo) => echo.timeS)) {
     open = open.filter((last) => timeS - last.timeS < (rules.maxMissedWindows + 1.5) * last.durationS);
-    const pairs = open.flatMap((last) => here.map((next) => ({ last, next, apart: separation(last, next, rules) })));
+
     const taken = new Set<Echo>();
-    for (const { last, next } of pairs.filter(({ apart }) => apart <= 1).sort((a, b) => a.apart - b.apart)) {
+    for (const { last, next } of nearPairs(open, here, rules)) {
       if (taken.has(last) || taken.has(next)) continue;
       taken.add(last).add(next);
       next.track = last.track;

@@ -8,7 +8,7 @@ import { binHz, type Radar } from "../../radar/radar.ts";
 import type { Segment } from "../../radar/waveform.ts";
 import type { Amplitudes, SnrSpectra, Spectra } from "../frames.ts";
 import { reachesERegion, usualDopplerHz } from "../search.ts";
-import { medianInPlace, runningMedian } from "../statistics.ts";
+import { medianInPlace, runningMedian, square } from "../statistics.ts";
 
 /** How to turn amplitudes into SNR. Frequencies are unsigned, and those of the steepest sweep. */
 export interface SnrOptions {
@@ -35,12 +35,13 @@ function amplitudes(from: Spectra | Amplitudes, values: Float32Array[], subtract
 
 /** Averages from `first` to `last`, repeating the values at the ends. */
 function average(out: Float32Array, values: Float32Array, first: number, last: number, reach: number): void {
+  const weight = 1 / (2 * reach + 1);
   let sum = 0;
   for (let j = first - reach; j < first + reach; j++) sum += values[Math.max(first, Math.min(last, j))];
   for (let i = first; i <= last; i++) {
-    sum += values[Math.min(last, i + reach)];
-    out[i] = sum / (2 * reach + 1);
-    sum -= values[Math.max(first, i - reach)];
+    sum += values[i + reach < last ? i + reach : last];
+    out[i] = sum * weight;
+    sum -= values[i - reach > first ? i - reach : first];
   }
 }
 
@@ -60,18 +61,20 @@ export function smoothed(from: Spectra | Amplitudes, points: number): Amplitudes
   );
 }
 
+function lessMirror(values: Float32Array): Float32Array {
+  const n = values.length, twiceZero = n & ~1, out = new Float32Array(n);
+  for (let i = twiceZero - n + 1; i < n; i++) out[i] = values[i] - values[twiceZero - i];
+  return out;
+}
+
 /** Each bin less the bin at minus its frequency (section 4.3.5). CW has echoes on both sides, and is left as it is. */
 export function mirrorSubtracted(from: Spectra | Amplitudes): Amplitudes {
   if (from.radar.signal === "real") {
     throw new InputError(`A real signal has no mirror side: leave out subtractMirror(), and use noise: "median"`);
   }
-  const zero = from.radar.samplesPerSweep >> 1;
-  const values = from.values.map((values, s) => {
-    if (from.radar.waveform.segments[s].slopeHzPerS === 0) return values;
-    const out = new Float32Array(values.length);
-    for (let i = 2 * zero - values.length + 1; i < values.length; i++) out[i] = values[i] - values[2 * zero - i];
-    return out;
-  });
+  const values = from.values.map((values, s) =>
+    from.radar.waveform.segments[s].slopeHzPerS ? lessMirror(values) : values
+  );
   return amplitudes(from, values, true);
 }
 
@@ -115,6 +118,13 @@ function bands(radar: Radar, segment: Segment, options: Required<SnrOptions>): {
 /** The median of the size of a Gaussian variable, in standard deviations. */
 const MEDIAN_DEVIATION = 0.6745;
 
+/** The RMS of some bins, counted outward from 0 Hz on one side. */
+function rmsOver(values: Float32Array, side: number, from: number, to: number): number {
+  let sum = 0;
+  for (let k = from; k < to; k++) sum += square(values[(values.length >> 1) + side * k]);
+  return Math.sqrt(sum / (to - from));
+}
+
 /** Equation 4.2 and its threshold. */
 export function snrOf(from: Spectra | Amplitudes, given: SnrOptions): SnrSpectra {
   const { radar, timeS, durationS, looks } = from;
@@ -133,18 +143,19 @@ export function snrOf(from: Spectra | Amplitudes, given: SnrOptions): SnrSpectra
       return values.map((value) => ratio(value, noise));
     }
     const { practical, quiet } = bands(radar, segment, options);
-    const own = side > 0 ? values.subarray(zero) : values.slice(zero - bins + 1, zero + 1).reverse();
-    let noise: Float32Array;
+    let noise: (bin: number) => number;
     if (quiet) {
-      const band = own.subarray(Math.ceil(quiet[0] / step), Math.ceil(quiet[1] / step));
-      noise = new Float32Array(bins).fill(Math.sqrt(band.reduce((sum, value) => sum + value * value, 0) / band.length));
+      const rms = rmsOver(values, side, Math.ceil(quiet[0] / step), Math.min(bins, Math.ceil(quiet[1] / step)));
+      noise = () => rms;
     } else {
+      const own = side > 0 ? values.subarray(zero) : values.slice(zero - bins + 1, zero + 1).reverse();
       const sizes = signed ? own.map((value) => Math.abs(value) / MEDIAN_DEVIATION) : own;
-      noise = runningMedian(sizes, Math.max(2, Math.round(options.medianHz / step / 2)));
+      const medians = runningMedian(sizes, Math.max(2, Math.round(options.medianHz / step / 2)));
+      noise = (bin) => medians[bin];
     }
     const snr = new Float32Array(n);
     for (let k = Math.max(0, Math.ceil(practical[0] / step)); k < bins && k * step <= practical[1]; k++) {
-      snr[zero + side * k] = ratio(own[k], noise[k]);
+      snr[zero + side * k] = ratio(values[zero + side * k], noise(k));
     }
     return snr;
   });

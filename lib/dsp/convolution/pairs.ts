@@ -6,6 +6,7 @@ import { binHz, type Radar } from "../../radar/radar.ts";
 import { waveformKind } from "../../radar/waveform.ts";
 import type { Region, SnrSpectra } from "../frames.ts";
 import { usualDopplerHz } from "../search.ts";
+import { square } from "../statistics.ts";
 
 /** A run of bins above the threshold. Places are indices into the spectrum. */
 export interface Island {
@@ -38,13 +39,13 @@ export function islands(values: Float32Array): Island[] {
     if (!(values[i] > 0)) continue;
     const first = i;
     let sum = 0, peak = 0, moment = 0, second = 0;
-    for (; values[i] > 0; i++) {
+    for (; i < values.length && values[i] > 0; i++) {
       sum += values[i];
       peak = Math.max(peak, values[i]);
       moment += values[i] * (i - first);
-      second += values[i] * (i - first) ** 2;
+      second += values[i] * square(i - first);
     }
-    const spread = Math.sqrt(Math.max(0, second / sum - (moment / sum) ** 2) + 1 / 12);
+    const spread = Math.sqrt(Math.max(0, second / sum - square(moment / sum)) + 1 / 12);
     found.push({ first, last: i - 1, sum, peak, centre: first + moment / sum, spread });
   }
   return found;
