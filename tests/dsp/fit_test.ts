@@ -50,7 +50,7 @@ Deno.test("one slope gives the width and the extent together, as an upper bound"
 });
 
 Deno.test("hum, a carrier, clicks and an imbalance give no rows, at either mains frequency", async () => {
-  for (const mainsHz of [50, 60]) {
+  for (const [seed, mainsHz] of [[1, 50], [1, 60], [2, 50], [3, 60]]) {
     const noise = {
       mainsHz,
       hum: 100,
@@ -59,9 +59,22 @@ Deno.test("hum, a carrier, clicks and an imbalance give no rows, at either mains
       iqSkewDeg: 5,
       carriers: [{ hz: 3000, amplitude: 1 }, { hz: -2900, amplitude: 1 }],
     };
-    const { echoes } = await run(TRIANGLE, 6, { noise, echoes: [{ ...AURORA, snrDb: 40, startS: 3 * WINDOW_S }] });
+    const { echoes } = await run(TRIANGLE, 6, {
+      seed,
+      noise,
+      echoes: [{ ...AURORA, snrDb: 40, startS: 3 * WINDOW_S }],
+    });
     assert.deepEqual(echoes.map((e) => Math.round(e.rangeKm / 2)), [350, 350, 350]);
   }
+});
+
+Deno.test("hum whose harmonics are under three bins apart gives no rows", async () => {
+  const radar = defineRadar(triangle({ ...COOPER_RAMP, bandwidthHz: 40e3, sweepS: 0.0552 }), {
+    samplesPerSweep: 512,
+    delayS: 0.001,
+  });
+  const { echoes, windows } = await run(radar, 10, { noise: { mainsHz: 50, hum: 100 } }, { integrationS: 1.1 });
+  assert.deepEqual([windows.length, echoes], [40, []]);
 });
 
 Deno.test("a Lorentzian line at 45 dB is one row", async () => {

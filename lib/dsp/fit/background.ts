@@ -4,10 +4,11 @@
 import { beatHzPerKm } from "../../radar/beat.ts";
 import { binHz } from "../../radar/radar.ts";
 import type { Spectra } from "../frames.ts";
-import { gammaQuantile, square } from "../statistics.ts";
+import { square } from "../statistics.ts";
 import { adaptiveAverage, blockEdges, blockMeans, blockMedians, joined, medianAverage } from "./floor.ts";
 import { findMains, humPower } from "./hum.ts";
 import type { Bins, LineShape } from "./shape.ts";
+import { addSteadyRest } from "./steady.ts";
 
 /** The background that all of a window's spectra share. */
 export interface Background {
@@ -57,29 +58,24 @@ function referenceOf({ radar, values, looks }: Spectra): Reference {
   return { power: lesser, looks: total, echoFree: true };
 }
 
-/** A bin of the reference holds a carrier if it lies this many standard deviations high. */
-const CARRIER_SIGMAS = 3.4;
-
 /** The variance of the hum's own level, over its square. It is steadier than noise. */
 const HUM_UNSTEADINESS = 0.15;
 
+/** The mains drifts, which in a long window moves this share of a harmonic into the bins beside it. */
+const SMEAR_PER_S = 0.002, MOST_SMEAR = 0.2;
+
 /** `doubt` comes as the power of harmonics that noise may have hidden. */
-function addDoubts({ floor, lines, doubt }: Background, floorDoubt: Float64Array, unsteadiness: number): void {
+function addDoubts(
+  { floor, lines, doubt }: Background,
+  floorDoubt: Float64Array,
+  unsteadiness: number,
+  drift: number,
+): void {
   for (let i = 0; i < floor.length; i++) {
     // Noise beats with a steady line, in the spectrum and again in the reference.
     const beats = 4 * (lines[i] + doubt[i]) * floor[i];
-    doubt[i] = beats + unsteadiness * square(lines[i]) + floorDoubt[i] * square(floor[i]);
-  }
-}
-
-/** Takes what stands `limit` times above the rest of the background for a carrier. */
-function addCarriers({ floor, lines, doubt }: Background, power: Float64Array, limit: number): void {
-  for (let i = 0; i < power.length; i++) {
-    if (power[i] < limit * (floor[i] + lines[i])) continue;
-    for (let j = Math.max(0, i - 1); j < Math.min(power.length, i + 2); j++) {
-      lines[j] = Math.max(lines[j], power[j] - floor[j]);
-      doubt[j] = Math.max(doubt[j], 2 * square(floor[j] + lines[j]) - square(floor[j]));
-    }
+    const beside = lines[i && i - 1] + lines[i + 1 < lines.length ? i + 1 : i];
+    doubt[i] = beats + unsteadiness * square(lines[i]) + drift * square(beside) + floorDoubt[i] * square(floor[i]);
   }
 }
 
@@ -106,8 +102,9 @@ export function backgroundOf(spectra: Spectra, shape: LineShape, mainsHz?: numbe
   const floor = positive(levels), floorDoubt = joined(edges, kept);
   const { hum: lines, doubt } = humOver(floor);
   const background = { floor, lines, doubt };
-  addDoubts(background, floorDoubt, echoFree ? HUM_UNSTEADINESS : 2);
-  if (echoFree) addCarriers(background, power, gammaQuantile(looks, CARRIER_SIGMAS));
+  const smear = Math.min(MOST_SMEAR, SMEAR_PER_S * spectra.durationS);
+  addDoubts(background, floorDoubt, echoFree ? HUM_UNSTEADINESS : 2, looks * square(smear));
+  if (echoFree) addSteadyRest(background, power, looks);
   return background;
 }
 

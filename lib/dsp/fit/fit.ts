@@ -6,9 +6,9 @@ import { binHz } from "../../radar/radar.ts";
 import type { Spectra, WindowTime } from "../frames.ts";
 import { inSearch } from "../search.ts";
 import { backgroundOf } from "./background.ts";
-import { gainOf, lineIn, type Part, surprise } from "./model.ts";
+import { gainOf, lineIn, type Part, surprise, WIDTH } from "./model.ts";
 import { crowded } from "./moves.ts";
-import { clusters, type Errors, errorsOf, FINE, optimise } from "./optimise.ts";
+import { broadest, clusters, type Errors, errorsOf, FINE, optimise } from "./optimise.ts";
 import { pairings } from "./pairings.ts";
 import { type FitSettings, type Problem, problemOf } from "./problem.ts";
 import { evidenceFor, regions } from "./regions.ts";
@@ -53,7 +53,9 @@ function polished(problem: Problem, parts: readonly Part[]): Map<Part, Errors> {
 function candidates(problem: Problem, spectra: Spectra, settings: FitSettings, rough: readonly Part[]): Candidate[] {
   const errors = polished(problem, rough), parts = [...errors.keys()];
 
-  return regions(problem, parts.filter((part) => part.only < 0 || !problem.ranging), parts).map((region) => {
+  const isEcho = ({ only, parameters }: Part) =>
+    (only < 0 || !problem.ranging) && parameters[WIDTH] < broadest(problem);
+  return regions(problem, parts.filter(isEcho), parts).map((region) => {
     const echo = rowOf(problem, spectra, region, errors.get(region[0])!);
     return {
       echo,

@@ -18,8 +18,13 @@ function lowest(parameter: number): number {
   return parameter === WIDTH ? LEAST_VARIANCE : parameter === EXTENT || parameter === TAIL ? 0 : -Infinity;
 }
 
+/** The greatest variance of a width or an extent. A line that reaches it is a change in the floor. */
+export function broadest(problem: Problem): number {
+  return square(problem.size / 16);
+}
+
 function highest(problem: Problem, parameter: number): number {
-  return parameter === WIDTH || parameter === EXTENT ? square(problem.size / 16) : parameter === TAIL ? 1 : Infinity;
+  return parameter === WIDTH || parameter === EXTENT ? broadest(problem) : parameter === TAIL ? 1 : Infinity;
 }
 
 /** Takes a step, cut back to where the model is still nearly linear in it. */
