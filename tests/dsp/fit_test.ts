@@ -77,6 +77,13 @@ Deno.test("hum whose harmonics are under three bins apart gives no rows", async 
   assert.deepEqual([windows.length, echoes], [40, []]);
 });
 
+Deno.test("in windows of one cycle, a strong aurora's speckle is not taken for a tone", async () => {
+  const aurora = { ...AURORA, widthHz: 12, extentKm: 4, snrDb: 25 };
+  const { echoes } = await run(TWO, 8, { echoes: [aurora] }, { integrationS: 0.9 });
+  assert.equal(echoes.length, 40);
+  for (const echo of echoes) near(echo.snrDb, 25, 4), near(echo.rangeKm, 700, 4 * echo.rangeErrKm);
+});
+
 Deno.test("a Lorentzian line at 45 dB is one row", async () => {
   for (const radar of [TRIANGLE, TWO]) {
     const { echoes } = await run(radar, 5, { echoes: [{ ...AURORA, snrDb: 45, shape: "lorentzian" }] });

@@ -10,6 +10,7 @@ import {
   type Part,
   partOf,
   type PlacedLine,
+  RANGE,
   strain,
   surprise,
   TAIL,
@@ -17,8 +18,9 @@ import {
   touch,
 } from "./model.ts";
 import { clusters, errorsOf, refit } from "./optimise.ts";
+import { echoAt } from "./partners.ts";
 import type { Problem } from "./problem.ts";
-import { seeds } from "./seeds.ts";
+import { broadInstead, seeds } from "./seeds.ts";
 import { heightAt, sigmaOf } from "./shape.ts";
 
 /** What each kind of part must gain to be worth having, in nats. */
@@ -52,6 +54,26 @@ export function without(parts: readonly Part[], ...some: Part[]): Part[] {
   return parts.filter((part) => !some.includes(part));
 }
 
+/** Such a tone must lie exactly on a bin, which is this unlikely, in nats for each line. */
+const ON_A_BIN = 5;
+
+/** Tries a broad line in place of each part that has ended as a tone far stronger than the data. */
+export function broadened(problem: Problem, start: Part[], prices: Prices): Part[] {
+  let parts = start;
+  for (const part of start) {
+    const lines = part.lines.flatMap((line) => broadInstead(problem, line) ?? []);
+    if (2 * lines.length < part.lines.length || !parts.includes(part)) continue;
+    const broad = part.only < 0
+      ? echoAt(problem, part.parameters[RANGE], lines[0])
+      : orphanOf(problem, part.only, lines[0]);
+    const trial = refit(problem, [broad], without(parts, part), [part]);
+    if (worth(problem, trial, prices) + ON_A_BIN * lines.length > worth(problem, parts, prices)) {
+      parts = pruned(problem, trial, prices);
+    }
+  }
+  return parts;
+}
+
 /** Adds orphans for what the model leaves unexplained. It gives back the same list if there is nothing. */
 export function withOrphans(problem: Problem, start: Part[], prices: Prices, rounds: number): Part[] {
   let parts = start;
@@ -61,7 +83,7 @@ export function withOrphans(problem: Problem, start: Part[], prices: Prices, rou
       const found = seeds(problem, segment, parts, 0.75 * prices.orphan).slice(0, room);
       let grown = parts;
       for (const group of clusters(found.map((line) => orphanOf(problem, segment, line)))) {
-        const trial = refit(problem, group, grown);
+        const trial = broadened(problem, refit(problem, group, grown), prices);
         const weak = trial.filter((p) =>
           p.only >= 0 && !grown.includes(p) && gainOf(problem, p, trial) < prices.orphan
         );

@@ -3,6 +3,7 @@
 import { orphanOf, type Part, partOf, POWER, strain, touch } from "./model.ts";
 import {
   best,
+  broadened,
   crowded,
   type Prices,
   pruned,
@@ -122,5 +123,5 @@ export function explain(problem: Problem): Part[] {
       paired(problem, parts, LENIENT, (orphan, others) => looseEchoes(problem, orphan, others)),
     );
   }
-  return withoutHaloes(problem, withWeakEchoes(problem, parts), PRICES);
+  return withoutHaloes(problem, withWeakEchoes(problem, broadened(problem, parts, PRICES)), PRICES);
 }

@@ -1,7 +1,7 @@
 // First guesses at the lines that a model leaves unexplained in one spectrum.
 
 import { gammaQuantile } from "../statistics.ts";
-import { drawParts, type Part, scratch } from "./model.ts";
+import { drawParts, type Part, type PlacedLine, scratch } from "./model.ts";
 import type { Problem, Projection } from "./problem.ts";
 import { BIN_VARIANCE, type Bins, heightAt, type Line, sigmaOf } from "./shape.ts";
 
@@ -109,4 +109,31 @@ export function seeds(problem: Problem, segment: number, parts: readonly Part[],
     problem.shape.draw(model, generous, from, to);
   }
   return lines;
+}
+
+/** A fitted line is doubted if the bins around it hold less than this share of its power. */
+const OVERSHOOT = 0.4, AROUND_BINS = 12;
+
+/**
+ * With one or two looks a strong, broad line is speckled. A fit that starts on one speck can end as a far stronger
+ * tone, whose leakage covers the rest. If `line` may be such a one, this is the broad line to try in its place.
+ */
+export function broadInstead(problem: Problem, line: PlacedLine): PlacedLine | undefined {
+  const { data, base, band } = problem.projections[line.segment];
+  if (line.variance > 2) return undefined;
+  let power = 0, first = 0, second = 0;
+  const end = Math.min(band.to, line.centre + AROUND_BINS);
+  for (let i = Math.max(band.from, Math.ceil(line.centre - AROUND_BINS)); i < end; i++) {
+    const excess = Math.max(0, data[i] - base[i]), x = i - line.centre;
+    power += excess, first += excess * x, second += excess * x * x;
+  }
+  if (!(power > 0 && power < OVERSHOOT * line.power)) return undefined;
+  const shift = first / power;
+  return {
+    ...line,
+    power,
+    centre: line.centre + shift,
+    variance: Math.max(2, second / power - shift * shift),
+    tail: 0,
+  };
 }
