@@ -90,7 +90,14 @@ Deno.test("twins that could pair either way are flagged as ambiguous", async () 
     [1, 2, 3, 4, 5, 6].map((seed) => analyse(simulate(TRIANGLE, { durationS: 4.5, echoes: TWINS, seed }))),
   );
   assert.ok(runs.every((run) => run.echoes.length === 2));
-  assert.ok(runs.filter((run) => run.echoes.every((echo) => echo.ambiguous)).length >= 3);
+  assert.ok(runs.filter((run) => run.echoes.every((echo) => echo.ambiguous)).length >= 5);
+});
+
+Deno.test("twins that last do not become certain by chance", async () => {
+  for (const seed of [1, 2, 3]) {
+    const { echoes } = await analyse(simulate(TRIANGLE, { durationS: 54, echoes: TWINS, seed }));
+    assert.deepEqual([echoes.length, echoes.filter((echo) => echo.ambiguous).length], [24, 24]);
+  }
 });
 
 Deno.test("twins are told apart when one was there before the other", async () => {

@@ -2,6 +2,7 @@
 // numbers still come from its own window alone.
 
 import type { Echo } from "../../radar/echo.ts";
+import { continues, twins } from "./continuity.ts";
 import type { Candidate, WindowFit } from "./fit.ts";
 import { STRONG_LINE } from "./weak.ts";
 
@@ -10,14 +11,6 @@ const AMBIGUOUS = 0.1;
 
 /** The most that a match in the next or the last window is worth: the log of how rarely one lies there by chance. */
 const NEIGHBOUR = 7.5;
-
-/** Whether two rows may be one echo: in both the up and the down sweep, their lines are within a width or so. */
-function continues(a: Echo, b: Echo, { binHz, hzPerKm }: WindowFit): boolean {
-  const lineHz = (e: Echo) => e.widthHz! * e.lineWidthMS! / e.widthMS!;
-  const gate = Math.sqrt(lineHz(a) * lineHz(b)) + binHz + 2 * Math.hypot(a.dopplerErrHz!, b.dopplerErrHz!);
-  const apart = Math.abs(a.dopplerHz - b.dopplerHz) + (Math.abs(a.rangeKm - b.rangeKm) * hzPerKm || 0);
-  return apart < gate && Math.abs(Math.log((lineHz(a) + binHz) / (lineHz(b) + binHz))) < 1.4;
-}
 
 function logSum(values: readonly number[]): number {
   const most = Math.max(...values);
@@ -57,9 +50,8 @@ function posteriors(fits: readonly WindowFit[], follows: readonly boolean[], evi
 export function decideOverTime(fits: readonly WindowFit[], evidence: number, warn: (message: string) => void): Echo[] {
   const follows = fits.map((fit, t) => t > 0 && Math.abs(fit.timeS - fits[t - 1].timeS) < 2.5 * fits[t - 1].durationS);
   const probabilities = posteriors(fits, follows, evidence);
-  const chosen = fits.map(({ pairings }, t) =>
-    pairings[probabilities[t].indexOf(Math.max(...probabilities[t]))].echoes
-  );
+  const best = fits.map(({ pairings }, t) => pairings[probabilities[t].indexOf(Math.max(...probabilities[t]))]);
+  const chosen = best.map(({ echoes }) => echoes), unsettled = twins(fits, follows, best);
 
   function believed({ echo, evidence: own, surprise }: Candidate, t: number): boolean {
     const support = [t - 1, t + 1].filter((u) => follows[Math.max(t, u)]).map((u) => {
@@ -85,7 +77,7 @@ export function decideOverTime(fits: readonly WindowFit[], evidence: number, war
       const against = fits[t].pairings.map(({ echoes }, i) =>
         echoes.some((other) => continues(other.echo, echo, fits[t])) ? 0 : probabilities[t][i]
       );
-      return { ...echo, ambiguous: against.reduce((sum, p) => sum + p) >= AMBIGUOUS };
+      return { ...echo, ambiguous: unsettled.has(echo) || against.reduce((sum, p) => sum + p) >= AMBIGUOUS };
     })
   );
 }
