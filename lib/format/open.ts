@@ -73,6 +73,12 @@ export function archiveSweeps(
   return watched(file.path, file.radar, repaired(file, records, warn), warn, storage);
 }
 
+/** Whether a file's notes say that the simulator or the emulated station made it. */
+export function isSimulated({ rdat, samples }: AnyFile): boolean {
+  const notes = (rdat?.extension ?? samples)?.notes;
+  return notes?.simulated === true || notes?.emulated === true;
+}
+
 /** The sweeps of an opened file. `unpack` may supply its unpacked bytes from another thread. */
 export function recordingOf(file: AnyFile, setup: FileSetup, unpack?: (file: RdatFile) => Chunks): Recording {
   if (file.samples) return file.cut(setup);
@@ -88,6 +94,10 @@ export function recordingOf(file: AnyFile, setup: FileSetup, unpack?: (file: Rda
  * Only a file that does not mark its sweeps needs `setup`, for which a workflow will do.
  */
 export async function openRecording(path: string, setup: FileSetup = {}): Promise<Recording> {
-  const recording = recordingOf(await openFile(path, undefined, setup), setup);
-  return { radar: recording.radar, sweeps: (warn = console.warn) => recording.sweeps(warn) };
+  const file = await openFile(path, undefined, setup), recording = recordingOf(file, setup);
+  return {
+    radar: recording.radar,
+    simulated: isSimulated(file),
+    sweeps: (warn = console.warn) => recording.sweeps(warn),
+  };
 }

@@ -42,6 +42,8 @@ table { border-collapse: collapse; white-space: nowrap; }
 th, td { padding: 2px 12px; text-align: right; }
 th { position: sticky; top: 0; background: #e8e8e8; }
 tbody tr:nth-child(even) { background: #f5f5f5; }
+@media screen and (max-width: 760px) { figure, .layout { overflow-x: auto; }
+  figure img, .layout svg { min-width: 720px; } }
 @media print { nav, .controls { display: none; } .table, .warnings { max-height: none; } }
 `;
 

@@ -50,7 +50,9 @@ export function spectrumSpec(view: WindowView): PlotSpec {
   );
   const y = position("y", "Power (dBFS)", decibelLimits(curves), { tickCount: 5 });
   const vconcat = curves.map((points, s) => {
-    const x = position("x", s === curves.length - 1 ? `Beat frequency (${unit.name})` : null, scaled(band, unit));
+    const x = position("x", s === curves.length - 1 ? `Beat frequency (${unit.name})` : null, scaled(band, unit), {
+      tickCount: 10,
+    });
     const title = `${segmentLabel(radar.waveform, s)}, ${looks[s] === 1 ? "1 sweep" : `mean of ${looks[s]} sweeps`}`;
     return panel(title, curves.length > 2 ? 110 : 170, points, x, y);
   });

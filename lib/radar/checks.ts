@@ -15,11 +15,15 @@ export interface Limits {
   integer?: boolean;
 }
 
+/** A wrong value is quoted up to this many characters. */
+const MOST_SHOWN = 120;
+
 function shown(value: unknown): string {
   if (value === undefined) return "missing";
   if (typeof value === "function") return "a function";
-  if (Array.isArray(value)) return `[${value.map(shown).join(", ")}]`;
-  return typeof value === "number" ? String(value) : JSON.stringify(value);
+  if (typeof value === "number" || typeof value === "bigint") return String(value);
+  const text = Array.isArray(value) ? `[${value.slice(0, MOST_SHOWN).map(shown).join(", ")}]` : JSON.stringify(value);
+  return text?.length > MOST_SHOWN ? `${text.slice(0, MOST_SHOWN)}...` : text;
 }
 
 function allowed({ unit, min, above, max, integer }: Limits): string {

@@ -1,7 +1,7 @@
 import { LIGHT_M_S, maxRangeKm, rangeBinKm, velocityMS } from "./beat.ts";
 import { InputError } from "./checks.ts";
 import { type DdsPlan, quantise } from "./dds.ts";
-import { binHz, type Radar } from "./radar.ts";
+import { binHz, checkRadar, type Radar } from "./radar.ts";
 import { bandHz, cycleS, type WaveformKind, waveformKind } from "./waveform.ts";
 
 /** The figures of Table 3.1 of Cooper (2006), for any radar. Ranges are infinite for plain CW. */
@@ -28,7 +28,7 @@ export interface DesignFigures {
 
 /** What a radar resolves, and how far it sees. */
 export function designFigures(radar: Radar): DesignFigures {
-  const { waveform } = radar;
+  const { waveform } = checkRadar(radar);
   const [low, high] = bandHz(waveform);
   const kind = waveformKind(waveform);
   let dds: DesignFigures["dds"];

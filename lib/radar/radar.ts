@@ -30,6 +30,8 @@ export interface Sweep {
 /** A source of sweeps: a file or a simulation. */
 export interface Recording {
   readonly radar: Radar;
+  /** Whether the simulator or the emulated station made it. Results then say so. */
+  readonly simulated?: boolean;
   /** Streams the sweeps from the start. Damage that can be survived is reported through `warn`. */
   sweeps(warn?: (message: string) => void): AsyncIterable<Sweep>;
 }
@@ -65,6 +67,12 @@ export function defineRadar(given: Waveform, receiver: Partial<Receiver> = {}): 
     );
   }
   return { waveform, sampleRateHz, samplesPerSweep, delayS, signal };
+}
+
+/** Returns `radar`, unless it is something else, such as a waveform alone. */
+export function checkRadar(radar: Radar): Radar {
+  if (radar?.waveform && radar.samplesPerSweep) return radar;
+  throw new InputError("A radar is needed here: make one with defineRadar(waveform, receiver)");
 }
 
 /** The spacing of a sweep's spectrum. Bin n lies at n times this. */

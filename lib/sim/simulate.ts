@@ -1,6 +1,6 @@
-import { velocityMS } from "../radar/beat.ts";
+import { beatHz, velocityMS } from "../radar/beat.ts";
 import type { Echo } from "../radar/echo.ts";
-import type { Radar, Recording, Sweep } from "../radar/radar.ts";
+import { checkRadar, type Radar, type Recording, type Sweep } from "../radar/radar.ts";
 import type { WindowTime } from "../dsp/frames.ts";
 import { Random } from "./random.ts";
 import { sceneReceiver } from "./receiver.ts";
@@ -21,7 +21,8 @@ export function* sceneTurns(radar: Radar, scene: Scene): Generator<{ sceneS: num
 export function simulate(radar: Radar, scene: Scene): Recording {
   const startS = sceneStartS(checkScene(scene));
   return {
-    radar,
+    radar: checkRadar(radar),
+    simulated: true,
     async *sweeps(): AsyncGenerator<Sweep> {
       const hear = sceneReceiver(radar, scene);
       const random = new Random(scene.seed ?? 1, 2);
@@ -32,6 +33,15 @@ export function simulate(radar: Radar, scene: Scene): Recording {
       }
     },
   };
+}
+
+/** A warning for each echo of a scene that the radar cannot hear. */
+export function unheardEchoes(radar: Radar, scene: Scene): string[] {
+  return scene.echoes.flatMap((echo, i) =>
+    radar.waveform.segments.some((segment) => Math.abs(beatHz(segment, echo)) > radar.sampleRateHz / 2)
+      ? [`scene.echoes[${i}] beats above Nyquist, where the receiver does not hear it`]
+      : []
+  );
 }
 
 /** An echo whose mean power in a window is this far below the sky's is left out of the truth. */

@@ -136,7 +136,7 @@ export async function analyseTo(
   const named = Array.isArray(source) && !source.length ? undefined : source;
   const layout = { ...workflow?.layout, ...options.layout, ...options.swapIq && { swapped: true } };
   const setup = { ...workflow, layout };
-  const probed = inOrder(await probeAll(named ?? ownSource(workflow), setup, failed), warn);
+  const probed = inOrder(await probeAll(named ?? ownSource(workflow, warn), setup, failed), warn);
   if (!probed.length) throw nothingRead(failed);
   const [fromS, toS] = timeLimits(options);
   const plan = makePlan(workflow ?? {}, options, probed[0].radar, warn);

@@ -23,6 +23,8 @@ export interface InputReport {
   sweeps: number;
   windows: number;
   fromCache: boolean;
+  /** Present if the simulator or the emulated station made it. */
+  simulated?: true;
   /** Why it could not be analysed, or not to its end. */
   error?: string;
 }
@@ -89,6 +91,7 @@ export async function* campaignSpectra(campaign: Campaign): AsyncGenerator<Spect
       const { name, file, first, offsetS } = input;
       const report: InputReport = { path: name, bytes: file?.bytes, sweeps: 0, windows: 0, fromCache: false };
       reports.push(report);
+      if (input.simulated) report.simulated = true;
       if (first) report.startS = startS(input);
       if (startS(input) <= latest.timeS) {
         warn(

@@ -1,12 +1,13 @@
 // The steps from spectra to echoes, over a whole run.
 
 import type { Spectra } from "../dsp/frames.ts";
-import { InputError, messageOf } from "../radar/checks.ts";
+import { InputError } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import { release } from "./memory.ts";
 import type { Plan } from "./plan.ts";
 import type { Pool } from "./pool.ts";
 import { type AnyStep, type Frame, stageOf } from "./steps/step.ts";
+import { messageWithPlace } from "./user_errors.ts";
 
 /** One window, searched. `strengths` are the SNRs in dB of what it may hold. */
 export interface Searched {
@@ -28,11 +29,15 @@ const LAST_TIME_S = 1e11;
 function apply(step: AnyStep, input: Frame | Echo[]): Frame | Echo[] {
   if (step.step) return step(input as never) as Frame | Echo[];
   const name = step.name ? `The step ${step.name}` : "A step of the workflow's own";
+  // NaN is allowed for what was not measured, such as range by CW, but not in place of what was.
+  const known = new Set<string>(
+    REQUIRED.filter((key) => Array.isArray(input) && !input.some((e) => Number.isNaN(e[key]))),
+  );
   let output: Frame | Echo[];
   try {
     output = step(input as never) as Frame | Echo[];
   } catch (error) {
-    throw new InputError(`${name} failed: ${messageOf(error)}`, { cause: error });
+    throw new InputError(`${name} failed: ${messageWithPlace(error)}`, { cause: error });
   }
   if (typeof output === "function") throw new InputError(`${name} must be called in the list: write ${step.name}()`);
   if (!stageOf(output) || (Array.isArray(input) && !Array.isArray(output))) {
@@ -40,8 +45,9 @@ function apply(step: AnyStep, input: Frame | Echo[]): Frame | Echo[] {
       `${name} must return ${Array.isArray(input) ? "" : "its window, changed, or "}a list of echoes`,
     );
   }
-  const lacking = Array.isArray(output) &&
-    REQUIRED.find((key) => output.some((e: Echo) => typeof e?.[key] !== "number"));
+  const isNumber = (value: unknown, key: string) =>
+    typeof value === "number" && !(Number.isNaN(value) && known.has(key));
+  const lacking = Array.isArray(output) && REQUIRED.find((key) => output.some((e: Echo) => !isNumber(e?.[key], key)));
   if (lacking) throw new InputError(`${name} returned an echo without a number for ${lacking}`);
   if (Array.isArray(output) && !output.every((echo) => Math.abs(echo.timeS) < LAST_TIME_S)) {
     throw new InputError(`${name} returned an echo whose timeS is no Unix time in seconds`);

@@ -90,7 +90,7 @@ export class Gallery {
     this.#columns.add({ timeS, durationS, snr });
   }
 
-  /** The parts of a run's view that come from single windows. The highlight is the one with the most to see. */
+  /** The parts of a run's view that come from single windows. The highlight has the most echo power. */
   views(echoes: readonly Echo[], detector?: Detector): Pick<RunView, "details" | "highlight" | "spectrogram"> {
     const byTime = Map.groupBy(echoes, (echo) => echo.timeS);
     const details = (this.#kept?.items ?? []).map(({ spectra, frame }) => {
@@ -99,7 +99,9 @@ export class Gallery {
       const view = () => ({ timeS, durationS, spectra, echoes: rows, maps: [], ...detector?.view(frame, rows) });
       return { timeS, durationS, view };
     });
-    const interest = details.map(({ timeS }) => (byTime.get(timeS) ?? []).reduce((sum, e) => sum + 10 + e.snrDb, 0));
+    const interest = details.map(({ timeS }) =>
+      (byTime.get(timeS) ?? []).reduce((sum, e) => sum + 10 ** (e.snrDb / 10), 0)
+    );
     return {
       details,
       highlight: Math.max(0, interest.indexOf(Math.max(...interest))),

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { fileError, NotARecording } from "../format/files.ts";
 import { type FileSetup, plainSetup } from "../format/layout.ts";
-import { type KnownSetup, openFile, recordingOf } from "../format/open.ts";
+import { isSimulated, type KnownSetup, openFile, recordingOf } from "../format/open.ts";
 import { recordBytes } from "../format/rdat_layout.ts";
 import { likelySweeps } from "../format/rdat_open.ts";
 import { unpacked } from "../format/rdat_reader.ts";
@@ -19,6 +19,7 @@ export interface Input {
   readonly radar: Radar;
   readonly periodS: number;
   readonly first?: Sweep;
+  readonly simulated?: boolean;
   /** A guess at the number of sweeps, and a number that there are at least. */
   readonly likelySweeps: number;
   readonly leastSweeps: number;
@@ -110,6 +111,7 @@ export async function probeRecording(recording: Recording): Promise<Input> {
   return {
     name: "the recording",
     ...await peek(recording),
+    simulated: recording.simulated,
     recording,
     joins: true,
     likelySweeps: 0,
@@ -123,7 +125,10 @@ export async function probeFile(name: string, workflow: FileSetup): Promise<Inpu
   const given = plainSetup(workflow), { waveform, receiver, layout } = given;
   const file = await openFile(name, undefined, given);
   const { path, bytes, rdat, samples } = file;
-  const seen = await peek(recordingOf(file, given, (rdat) => unpacked(rdat, 2 ** 16)));
+  const seen = {
+    ...await peek(recordingOf(file, given, (rdat) => unpacked(rdat, 2 ** 16))),
+    simulated: isSimulated(file),
+  };
   if (rdat) {
     const counts = { likelySweeps: likelySweeps(rdat), leastSweeps: Math.floor(0.99 * bytes / recordBytes(rdat)) };
     const setup = rdat.borrowed ? { waveform, receiver } : undefined;

@@ -2,13 +2,12 @@ import { dirname } from "node:path";
 import { Windower } from "../dsp/windows.ts";
 import { fileError } from "../format/files.ts";
 import { writeRecording } from "../format/rdat_writer.ts";
-import { beatHz } from "../radar/beat.ts";
 import { checkOptions } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
-import type { Radar } from "../radar/radar.ts";
+import { checkRadar, type Radar } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";
 import { type Scene, sceneStartS } from "../sim/scene.ts";
-import { sceneTruth, sceneTurns, simulate } from "../sim/simulate.ts";
+import { sceneTruth, sceneTurns, simulate, unheardEchoes } from "../sim/simulate.ts";
 import { prepareFolder, snakeCase } from "./results/save.ts";
 import { INTEGRATION_LIMITS } from "./workflow.ts";
 
@@ -19,7 +18,7 @@ export function truthOf(
   options: { integrationS?: number } = {},
 ): { timeS: number; durationS: number; echoes: Echo[] }[] {
   checkOptions("options", options, { integrationS: INTEGRATION_LIMITS });
-  const windower = new Windower(radar, options);
+  const windower = new Windower(checkRadar(radar), options);
   const startS = sceneStartS(scene), iq = new Float32Array();
   return [...sceneTurns(radar, scene)]
     .flatMap(({ sceneS, segment }) => windower.push({ timeS: startS + sceneS, segment, iq }))
@@ -45,10 +44,5 @@ export async function saveSimulation(
   const truthPath = `${path}.truth.json`;
   await Deno.writeTextFile(truthPath, JSON.stringify(snakeCase({ radar, scene, windows }), null, 1) + "\n")
     .catch((error) => Promise.reject(fileError("write", truthPath, error)));
-  const warnings = scene.echoes.flatMap((echo, i) =>
-    radar.waveform.segments.some((segment) => Math.abs(beatHz(segment, echo)) > radar.sampleRateHz / 2)
-      ? [`scene.echoes[${i}] beats above Nyquist, where the receiver does not hear it`]
-      : []
-  );
-  return { sweeps, truthPath, warnings };
+  return { sweeps, truthPath, warnings: unheardEchoes(radar, scene) };
 }

@@ -4,7 +4,7 @@ import { counted } from "../format/files.ts";
 import type { FileSetup } from "../format/layout.ts";
 import { InputError } from "../radar/checks.ts";
 import type { Recording } from "../radar/radar.ts";
-import { simulate } from "../sim/simulate.ts";
+import { simulate, unheardEchoes } from "../sim/simulate.ts";
 import type { InputReport } from "./campaign.ts";
 import { expand, type Input, probeFile, probeRecording } from "./inputs.ts";
 import { type Plan, resolvedSteps } from "./plan.ts";
@@ -14,9 +14,13 @@ import { type Workflow, workflowRadar, workflowScene } from "./workflow.ts";
 export type Source = string | readonly string[] | Recording;
 
 /** What a workflow analyses when nothing else is named. */
-export function ownSource(workflow: Workflow | undefined): Source {
+export function ownSource(workflow: Workflow | undefined, warn: (message: string) => void): Source {
   const scene = workflow && workflowScene(workflow);
-  if (scene) return simulate(workflowRadar(workflow), scene);
+  if (scene) {
+    const radar = workflowRadar(workflow);
+    unheardEchoes(radar, scene).forEach((message) => warn(message));
+    return simulate(radar, scene);
+  }
   if (workflow?.source && (workflow.source as string[]).length) return workflow.source as string[];
   throw new InputError("There is nothing to analyse: name a recording, or give the workflow a source");
 }
@@ -35,6 +39,9 @@ async function attempt<T>(path: string, failed: InputReport[], act: () => T | Pr
 /** Looks at the start of each recording, once. Those that cannot be read are added to `failed`. */
 export async function probeAll(source: Source, setup: FileSetup, failed: InputReport[]): Promise<Input[]> {
   if (typeof source === "object" && "radar" in source) return [await probeRecording(source)];
+  if ([source].flat().some((path) => typeof path !== "string")) {
+    throw new InputError("The source must be a path, a list of paths or a recording. Await openRecording()");
+  }
   const inputs: Input[] = [];
   const seen = new Set<string>();
   for (const given of [source].flat()) {

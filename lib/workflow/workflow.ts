@@ -4,11 +4,13 @@ import { fileSize } from "../format/open.ts";
 import { checkLayout, type Layout } from "../format/layout.ts";
 import { checkStation, type Station } from "../hardware/station.ts";
 import { checkPlots, type PlotRequest } from "../plot/requests.ts";
-import { checkOptions, InputError, messageOf } from "../radar/checks.ts";
+import { checkOptions, InputError } from "../radar/checks.ts";
 import { checkReceiver, defineRadar, type Radar, type Receiver } from "../radar/radar.ts";
 import { type Waveform, waveform } from "../radar/waveform.ts";
 import { checkScene, type Scene } from "../sim/scene.ts";
-import { type AnyStep, checkSteps, type InOrder } from "./steps/step.ts";
+import { isMaker } from "./steps/recipes.ts";
+import { type AnyStep, checkSteps, type InOrder, type WrittenStep } from "./steps/step.ts";
+import { messageWithPlace } from "./user_errors.ts";
 
 /** An experiment. The same one drives simulation, recording and analysis. */
 export interface Workflow {
@@ -49,6 +51,8 @@ export function checkWorkflow(workflow: Workflow): Workflow {
   if (workflowScene(workflow)) checkScene(source as Scene);
   if (layout !== undefined) checkLayout(layout);
   if (station !== undefined) checkStation(station);
+  const uncalled = Array.isArray(steps) && steps.find(isMaker);
+  if (uncalled) throw new InputError(`The step ${uncalled.name} must be called in the list: write ${uncalled.name}()`);
   if (steps !== undefined) checkSteps(steps);
   return plots === undefined ? workflow : { ...workflow, plots: checkPlots(plots) };
 }
@@ -57,10 +61,10 @@ export function checkWorkflow(workflow: Workflow): Workflow {
  * Checks an experiment and returns it. Steps in an impossible order are a type error, and a wrong value is an
  * {@link InputError} that names the field, its unit and the allowed range.
  */
-export function defineWorkflow<const Steps extends readonly AnyStep[] = AnyStep[]>(
+export function defineWorkflow<const Steps extends readonly WrittenStep[] = WrittenStep[]>(
   workflow: Omit<Workflow, "steps"> & { readonly steps?: Steps & NoInfer<InOrder<Steps>> },
 ): Workflow {
-  return checkWorkflow(workflow);
+  return checkWorkflow(workflow as Workflow);
 }
 
 /** The radar that a workflow describes. */
@@ -81,6 +85,6 @@ export async function loadWorkflow(path: string): Promise<Workflow> {
     if (module.default === undefined) throw new InputError("it must have `export default defineWorkflow({ ... })`");
     return checkWorkflow(module.default);
   } catch (error) {
-    throw new InputError(`Cannot use the workflow ${path}: ${messageOf(error)}`, { cause: error });
+    throw new InputError(`Cannot use the workflow ${path}: ${messageWithPlace(error)}`, { cause: error });
   }
 }

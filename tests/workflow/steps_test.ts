@@ -45,7 +45,7 @@ Deno.test("a wrong order is refused when the script runs without the type checke
 Deno.test("a wrong order is a type error, and a right one is not", () =>
   inFolder(async (dir) => {
     const lists = [
-      "m.taper(), m.fitEchoes(), (e: m.Echo[]) => e, m.classify(), m.track()",
+      "m.taper(), m.fitEchoes(), (e: m.Echo[]) => e, m.classify(), (e) => e.filter((x) => x.snrDb > 9), m.track()",
       "m.smooth(), m.spectralSnr(), (s: m.SnrSpectra) => s, m.convolve()",
       "m.classify(), m.fitEchoes()",
       "m.smooth(), m.fitEchoes()",

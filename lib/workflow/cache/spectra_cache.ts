@@ -48,7 +48,9 @@ export class SpectraCache implements AsyncDisposable {
   }
 
   #fail(error: unknown, writing = false): undefined {
-    const reason = messageOf(error).replace(/ \(os error.*/, "");
+    const reason = /napi/i.test(messageOf(error))
+      ? "its native library did not load: run with --allow-ffi and --allow-sys"
+      : messageOf(error).replace(/ \(os error.*/, "");
     const where = this.#options ? ` in ${this.#options.dir}` : "";
     const corrupt = !(error instanceof InputError || CIRCUMSTANCE.test(messageOf(error)));
     if (writing && !corrupt) {

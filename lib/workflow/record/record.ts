@@ -8,6 +8,7 @@ import { LATE_S } from "../../hardware/turns.ts";
 import { checkChoice, checkOptions, InputError, messageOf } from "../../radar/checks.ts";
 import { isoTime } from "../../radar/time.ts";
 import { within } from "./archive.ts";
+import { claimFolder } from "./claim.ts";
 import { REAL_DISK } from "./disk.ts";
 import { FreeCutter } from "./free_cutter.ts";
 import { prepare, type Setup, type StationOptions } from "./setup.ts";
@@ -206,6 +207,7 @@ export async function recordOn(host: Host, options: RecordOptions): Promise<Reco
   if (options.durationS! < firstS) {
     throw new InputError(`Cannot record for ${options.durationS} s: one sweep takes ${firstS.toPrecision(3)} s`);
   }
+  using _claim = claimFolder(options.out);
   const run = new Run(setup, options, host);
   const handlers = SIGNALS.map((name) => [name, () => run.stop(name)] as const);
   const abort = () => run.stop("abort");

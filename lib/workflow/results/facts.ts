@@ -21,6 +21,9 @@ export function runFacts(run: Omit<Analysis, "facts">): [string, string][] {
     [
       "Input",
       listed(inputs.length === 1 ? inputs[0].path : counted(inputs.length, "file"), [
+        ...inputs.every((input) => input.simulated)
+          ? ["simulated"]
+          : count(inputs, (input) => input.simulated, "simulated"),
         ...count(inputs, (input) => input.error, "failed"),
         ...count(inputs, (input) => input.fromCache, "from the cache"),
       ]),

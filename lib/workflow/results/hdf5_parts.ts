@@ -5,7 +5,7 @@ import type { Dataset, Group } from "h5wasm/node";
 /** The values of a variable. */
 export type Values = Float64Array | Float32Array | Int32Array | string[];
 
-/** What a variable means. A unit of "time" is Unix seconds, and "text" is not a number. */
+/** What a variable means. A unit of "time" is Unix seconds, "text" is not a number, and "" is not known. */
 export interface Meaning {
   readonly name: string;
   readonly unit: string;
@@ -16,7 +16,7 @@ function describe(dataset: Dataset, { unit, about }: Meaning): Dataset {
   dataset.create_attribute("long_name", about);
   // Whole microseconds are what a recording holds, and they decode without rounding.
   if (unit === "time") dataset.create_attribute("units", "microseconds since 1970-01-01T00:00:00Z");
-  else if (unit !== "text") dataset.create_attribute("units", unit);
+  else if (unit && unit !== "text") dataset.create_attribute("units", unit);
   return dataset;
 }
 

@@ -5,7 +5,7 @@ import { VERSION } from "../../radar/version.ts";
 import { type Analysis, ARRAYS } from "../analyse.ts";
 import { Draft, RUN_FILE } from "./folder.ts";
 import type { Ending, Hdf5Writer } from "./hdf5.ts";
-import { columnValues, csvLines, echoColumns, EVENT_COLUMNS } from "./tables.ts";
+import { columnValues, csvLines, echoColumns, EVENT_COLUMNS, snakeName } from "./tables.ts";
 
 export { prepareFolder } from "./folder.ts";
 
@@ -25,12 +25,12 @@ export interface Saved {
   warnings: string[];
 }
 
-/** Field names as they are in files: `rangeKm` becomes `range_km`, and `typeIVFrom` `type_iv_from`. */
+/** The value with its fields named as they are in files. */
 export function snakeCase(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(snakeCase);
   if (typeof value !== "object" || value === null) return value;
-  const renamed = (key: string) => key.replace(/I{2,3}|IV|[A-Z]/g, (start) => `_${start.toLowerCase()}`);
-  return Object.fromEntries(Object.entries(value).map(([key, field]) => [renamed(key), snakeCase(field)]));
+
+  return Object.fromEntries(Object.entries(value).map(([key, field]) => [snakeName(key), snakeCase(field)]));
 }
 
 function runJson(run: Analysis, more: { warnings: readonly string[]; outputs?: readonly string[] }): string {

@@ -50,14 +50,37 @@ export const EVENT_COLUMNS: readonly Column<EchoEvent>[] = ([
   ["peak_snr_db", "dB", "peakSnrDb", "SNR of its strongest row"],
 ] as const).map(column<EchoEvent>);
 
-/** The columns of echoes.csv: all of them for the fit, and for another method those that it fills. */
-export function echoColumns(echoes: readonly Echo[], all: boolean): Column<Echo>[] {
-  return [...ALWAYS, ...FROM_THE_FIT.filter(({ key }) => all || echoes.some((echo) => echo[key] !== undefined))];
+/** A field's name as it is in files: `rangeKm` becomes `range_km`, and `typeIVFrom` `type_iv_from`. */
+export function snakeName(key: string): string {
+  return key.replace(/I{2,3}|IV|[A-Z]/g, (start) => `_${start.toLowerCase()}`);
 }
+
+/** A column for each field that a user's step has added. */
+function ownColumns(echoes: readonly Echo[]): Column<Echo>[] {
+  const columns = [...ALWAYS, ...FROM_THE_FIT], builtIn = columns.length;
+  const keys = new Set<string>();
+  for (const echo of echoes) for (const key in echo) keys.add(key);
+  for (const key of keys as Set<keyof Echo>) {
+    if (columns.some((column) => column.key === key)) continue;
+    let name = snakeName(key).replace(/[^\p{L}\p{N}_]/gu, "_");
+    while (!name || columns.some((column) => column.name === name)) name += "_own";
+    const numeric = echoes.every((echo) => ["number", "boolean"].includes(typeof (echo[key] ?? 0)));
+    columns.push({ name, unit: numeric ? "" : "text", key, about: "added by a step of the workflow's own" });
+  }
+  return columns.slice(builtIn);
+}
+
+/** The columns of echoes.csv: all of them for the fit, for another method those that it fills, and then the user's. */
+export function echoColumns(echoes: readonly Echo[], all: boolean): Column<Echo>[] {
+  const filled = FROM_THE_FIT.filter(({ key }) => all || echoes.some((echo) => echo[key] !== undefined));
+  return [...ALWAYS, ...filled, ...ownColumns(echoes)];
+}
+
+const textOf = (value: unknown): string => typeof value === "object" ? JSON.stringify(value) : String(value);
 
 /** One column of a table. What is missing is NaN, or in a column of text the empty string. */
 export function columnValues<Row>({ key, unit }: Column<Row>, rows: readonly Row[]): Float64Array | string[] {
-  if (unit === "text") return rows.map((row) => String(row[key] ?? ""));
+  if (unit === "text") return rows.map((row) => textOf(row[key] ?? ""));
   return new Float64Array(rows.map((row) => Number(row[key] ?? NaN)));
 }
 
@@ -69,7 +92,7 @@ function textCell(text: string): string {
 
 function cell(value: unknown, unit: string): string {
   if (value === undefined || value === null || Number.isNaN(value)) return "";
-  if (typeof value !== "number") return textCell(String(value));
+  if (typeof value !== "number") return textCell(textOf(value));
   return unit === "time" ? isoTime(value) : String(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
 }
 

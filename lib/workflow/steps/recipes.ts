@@ -1,7 +1,8 @@
-import { convolve, spectralSnr } from "./convolution.ts";
+import { byRegion, convolve, percentDifference, smooth, spectralSnr, subtractMirror } from "./convolution.ts";
+import { classify, track } from "./echoes.ts";
 import { fitEchoes } from "./fit.ts";
 import type { AnyStep, StepRecipe } from "./step.ts";
-import { balanceIq, blankImpulses, subtractPreviousCycle, swapIq, taper } from "./sweeps.ts";
+import { balanceIq, blankImpulses, eachSweep, subtractPreviousCycle, swapIq, taper } from "./sweeps.ts";
 import { twoFft } from "./two_fft.ts";
 
 /** The steps that are made again on a worker, or with other options. */
@@ -16,6 +17,13 @@ const MAKERS: Record<string, (options: never) => AnyStep> = {
   fitEchoes,
   twoFft,
 };
+
+const OTHER_MAKERS = [smooth, subtractMirror, byRegion, percentDifference, classify, track, eachSweep];
+
+/** Whether a function makes a built-in step, and so was meant to be called. */
+export function isMaker(step: unknown): boolean {
+  return [...Object.values(MAKERS), ...OTHER_MAKERS].some((maker) => maker === step);
+}
 
 /** Whether a step's name and options say all there is to it. */
 export function hasRecipe(step: AnyStep): boolean {

@@ -53,6 +53,9 @@ export type Step<In, Out> = ((input: In) => Out) & { readonly step: StepInfo };
 /** A built-in step, or a function of the user's. */
 export type AnyStep = ((input: never) => unknown) & { readonly step?: StepInfo };
 
+/** A step as it is written in a list. A function whose parameter has no type is taken to be a step on echoes. */
+export type WrittenStep = ((echoes: Echo[]) => unknown) | CallableFunction;
+
 /** Shows in the compiler's message. */
 export type WrongOrder<Why extends string> = { readonly wrongOrder: Why };
 
