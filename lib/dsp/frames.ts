@@ -12,8 +12,11 @@ export interface WindowTime {
 
 /** The samples of one window. */
 export interface SweepWindow extends WindowTime {
+  /** Tells the kinds of window apart. */
   readonly stage: "sweeps";
+  /** What sent and sampled the sweeps. */
   readonly radar: Radar;
+  /** In order of time. Lost ones are absent. */
   readonly sweeps: readonly Sweep[];
   /** The cycle just before the window. Empty at the start of a recording and after a break. */
   readonly before: readonly Sweep[];
@@ -43,8 +46,11 @@ interface SegmentArrays extends WindowTime {
  * `values` has one power spectrum for each Doppler bin instead, again with 0 Hz in the middle.
  */
 export interface Spectra extends SegmentArrays {
+  /** Tells the kinds of window apart. */
   readonly stage: "spectra";
+  /** What was averaged. */
   readonly measure: Measure;
+  /** The share of each sweep that was tapered: 0 is none, and 1 is Hann. */
   readonly taper: number;
   /** For the "doppler" measure: the spacing of the Doppler bins. */
   readonly dopplerBinHz?: number;
@@ -52,18 +58,23 @@ export interface Spectra extends SegmentArrays {
 
 /** Averaged magnitudes after smoothing or mirror subtraction, which may be negative. */
 export interface Amplitudes extends SegmentArrays {
+  /** Tells the kinds of window apart. */
   readonly stage: "amplitudes";
+  /** If so, the values are signed. */
   readonly mirrorSubtracted: boolean;
 }
 
 /** An interval of unsigned beat frequency in an up sweep, and its partner in the down sweep. */
 export interface Region {
+  /** Unsigned beat frequencies in the up sweep. */
   readonly upHz: readonly [number, number];
+  /** Unsigned beat frequencies in the down sweep. */
   readonly downHz: readonly [number, number];
 }
 
 /** Amplitude SNR (Cooper 2006, eq. 4.2): zero below the threshold, and wherever no echo can lie. */
 export interface SnrSpectra extends SegmentArrays {
+  /** Tells the kinds of window apart. */
   readonly stage: "snr";
   /** If given, the steepest triangle pairs frequencies only within one region (section 5.5.1). */
   readonly regions?: readonly Region[];
@@ -82,7 +93,9 @@ export interface Axis {
 export interface RangeDopplerMap extends WindowTime {
   /** What the map was made from: "160 kHz sweeps", "combined", "fitted echoes". */
   readonly label: string;
+  /** The centres of the rows. */
   readonly rangeKm: Axis;
+  /** The centres of the columns. */
   readonly dopplerHz: Axis;
   /** A linear ratio at `[range * dopplerHz.count + doppler]`. Zero means that nothing is there. */
   readonly snr: Float32Array;

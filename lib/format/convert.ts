@@ -5,7 +5,8 @@ import { InputError } from "../radar/checks.ts";
 import type { Recording, Sweep } from "../radar/radar.ts";
 import { type Conversion, type ConvertOptions, targetOf, timeSpan } from "./convert_options.ts";
 import { counted, fileError } from "./files.ts";
-import { type AnyFile, openFile, recordingOf } from "./open.ts";
+import { unusedLayout } from "./layout.ts";
+import { type AnyFile, openFile, recordingOf, statedBy } from "./open.ts";
 import { writeArchive } from "./rdat_writer.ts";
 import { fileStartS } from "./sample_sweeps.ts";
 import { type Capture, type Frames, writeSigmfArchive, writeSigmfPair, writeWav } from "./sample_writer.ts";
@@ -120,6 +121,7 @@ export async function convert(input: string, output: string, options: ConvertOpt
   const warn = (message: string) => void (warnings.push(message), (options.onWarning ?? console.warn)(message));
   const job: Job = { input, span: timeSpan(options), result, warn };
   const file = await openFile(input, undefined, options);
+  for (const text of unusedLayout(options.layout, statedBy(file))) warn(`${input} ${text}`);
   const plain = file.samples && !file.samples.marks && !options.waveform && target !== "archive";
   const recording = plain ? undefined : recordingOf(file, options);
   await Deno.mkdir(dirname(output), { recursive: true }).catch((e) => Promise.reject(fileError("write", output, e)));

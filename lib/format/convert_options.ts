@@ -6,6 +6,7 @@ import { checkLayout, type FileSetup } from "./layout.ts";
 export interface ConvertOptions extends FileSetup {
   /** Keeps the sweeps or samples that begin at or after `from`, and before `to`. UTC, in ISO 8601. */
   from?: string;
+  /** See `from`. */
   to?: string;
   /** Default: `console.warn`. The warnings are also in the result. */
   onWarning?: (message: string) => void;
@@ -13,10 +14,13 @@ export interface ConvertOptions extends FileSetup {
 
 /** What a conversion wrote. */
 export interface Conversion {
+  /** The paths that were written. */
   readonly files: readonly string[];
+  /** How many frames they hold. */
   readonly frames: number;
   /** Absent for a continuous capture that was copied as it is. */
   readonly sweeps?: number;
+  /** Each repair and loss. */
   readonly warnings: readonly string[];
 }
 

@@ -33,31 +33,42 @@ function identical(iq: Float32Array): boolean {
   return true;
 }
 
-/** Clipping and dead channels. */
+/** Noise does not stay at zero for this many frames. */
+const DROPOUT_FRAMES = 100;
+
+function hasDropout(iq: Float32Array): boolean {
+  let run = 0;
+  return iq.some((value) => (run = value ? 0 : run + 1) >= 2 * DROPOUT_FRAMES);
+}
+
+/** Clipping, dead channels and dropouts. */
 class SignalWatch {
   #sweeps = 0;
   #clipped = { samples: 0, sweeps: 0, firstS: 0 };
   #overRange = false;
   #dead = [0, 0];
   #copied = 0;
+  #dropouts = 0;
   #power = [0, 0];
 
   constructor(readonly radar: Radar, readonly storage: Storage) {}
 
   add({ iq, timeS }: Sweep): void {
     const stride = 2 * (Math.floor(iq.length / 2 / SCREENED_FRAMES) | 1);
-    let peak = 0, powerI = 0, powerQ = 0;
+    let peak = 0, powerI = 0, powerQ = 0, zeros = 0;
     // Differences between neighbours, so that a dead channel's offset does not count as signal.
     for (let i = 0; i + 3 < iq.length; i += stride) {
       peak = Math.max(peak, Math.abs(iq[i]), Math.abs(iq[i + 1]));
       powerI += (iq[i + 2] - iq[i]) ** 2;
       powerQ += (iq[i + 3] - iq[i + 1]) ** 2;
+      if (!iq[i] && !iq[i + 1] && !iq[i + 2]) zeros++;
     }
     this.#sweeps++;
     this.#power[0] += powerI;
     this.#power[1] += powerQ;
     if (!powerI && constant(iq, 0)) this.#dead[0]++;
     if (!powerQ && constant(iq, 1)) this.#dead[1]++;
+    if (zeros > 1 && powerI && hasDropout(iq)) this.#dropouts++;
     if (powerI && powerI === powerQ && identical(iq)) this.#copied++;
     if (peak > LOUD || this.storage.thorough) this.#countClipped(iq, timeS);
   }
@@ -95,6 +106,7 @@ class SignalWatch {
         found.push(`has a nearly dead ${name} channel: it is more than 40 dB below the other${effect}`);
       }
     });
+    if (this.#dropouts) found.push(`has a stretch of zeros in ${share(this.#dropouts)}: kept, but samples may be lost`);
     if (this.#copied) found.push(`has the same samples in I and Q in ${share(this.#copied)}: it is not an I/Q signal`);
     return found;
   }

@@ -10,7 +10,9 @@ import { allRuns, findSync, type Sync } from "./sync_search.ts";
 
 /** What a file holds, and what is wrong with it. */
 export interface Inspection {
+  /** The container and the type of its samples, in words. */
   format: string;
+  /** As the file states it. */
   sampleRateHz: number;
   /** A complex sample counts as two. */
   channels: number;
@@ -18,18 +20,23 @@ export interface Inspection {
   frames: number;
   /** For each channel, with full scale at 1. */
   rms: number[];
+  /** The greatest size of a sample, for each channel. */
   peak: number[];
-  /** Where sweeps are marked: how many the file holds, and how many are left after repairs. */
+  /** Where sweeps are marked: how many the file holds. */
   sweeps?: number;
+  /** Those that are left after repairs. */
   usableSweeps?: number;
-  /** Unix times: of the first sweep and the end of the last, or else of the samples if the file has a clock. */
+  /** The Unix time of the first sweep, or else of the first sample if the file has a clock. */
   startS?: number;
+  /** The Unix time at which it ends. */
   endS?: number;
+  /** Where the file or the setup gives it. */
   radar?: Radar;
   /** The sync channel, and the median time between its edges. */
   sync?: { channel: number; rampS: number };
   /** What the writer stored with the recording. */
   notes?: Record<string, unknown>;
+  /** Each repair and sign of trouble. */
   warnings: string[];
 }
 

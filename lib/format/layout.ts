@@ -10,6 +10,7 @@ import { parseDatatype } from "./datatype.ts";
 export interface Layout {
   /** For an I/Q signal. Defaults: 0 and 1. */
   i?: number;
+  /** See `i`. */
   q?: number;
   /** For a real signal. Default: the first channel that is not the sync. */
   beat?: number;
@@ -33,9 +34,11 @@ export interface Layout {
 
 /** What a file may not say about itself. A workflow has these fields. */
 export interface FileSetup {
+  /** What was transmitted. */
   waveform?: Waveform;
   /** The file's own sample rate is always used. */
   receiver?: Partial<Receiver>;
+  /** Where things are in the file. */
   layout?: Layout;
   /** Looked at only to see whether one of them swaps I and Q. */
   steps?: readonly { readonly step?: { readonly name: string } }[];
@@ -64,4 +67,28 @@ export function checkLayout(layout: Layout): void {
   }
   if (layout.start !== undefined) parseUtc("layout.start", layout.start);
   if (layout.datatype !== undefined) parseDatatype("layout.datatype", layout.datatype, "le");
+}
+
+/** What a file says about itself, which no layout overrides. */
+export interface Stated {
+  /** Whether it marks its own sweeps, and has its own clock. */
+  readonly marked: boolean;
+  readonly dated: boolean;
+  readonly sampleRateHz: number;
+}
+
+/** A warning, to go after the path, for each field of a layout that a file has no use for. */
+export function unusedLayout(layout: Layout = {}, { marked, dated, sampleRateHz }: Stated): string[] {
+  const { i, q, beat, sync, invertSync, firstSweepS, start } = layout;
+  const cutting = [
+    [i, q, beat, sync].some((channel) => channel !== undefined) && "--channels",
+    invertSync && "--invert-sync",
+    firstSweepS !== undefined && "--first-sweep-s",
+  ].filter(Boolean);
+  const otherRate = (layout.sampleRateHz ?? sampleRateHz) !== sampleRateHz;
+  return [
+    ...marked ? cutting.map((flag) => `marks its own sweeps: ${flag} is not used`) : [],
+    ...dated && start ? ["has its own clock: --start is not used"] : [],
+    ...otherRate ? [`states a rate of ${sampleRateHz} Hz: --sample-rate-hz is not used`] : [],
+  ];
 }

@@ -2,7 +2,7 @@ import { InputError } from "../radar/checks.ts";
 import type { Recording } from "../radar/radar.ts";
 import { fileSize, NotARecording, readBytes, readError } from "./files.ts";
 import { type Storage, watched } from "./health.ts";
-import { checkLayout, type FileSetup } from "./layout.ts";
+import { checkLayout, type FileSetup, type Stated } from "./layout.ts";
 import { openRdat } from "./rdat_open.ts";
 import { type Chunks, type RdatFile, rdatSweeps } from "./rdat_reader.ts";
 import { containerOf, mainPath } from "./recognise.ts";
@@ -71,6 +71,12 @@ export function archiveSweeps(
   storage?: Storage,
 ): ReturnType<Recording["sweeps"]> {
   return watched(file.path, file.radar, repaired(file, records, warn), warn, storage);
+}
+
+/** What an opened file says about itself. */
+export function statedBy({ rdat, samples }: AnyFile): Stated {
+  if (rdat) return { marked: true, dated: true, sampleRateHz: rdat.radar.sampleRateHz };
+  return { marked: !!samples.marks, dated: samples.startS !== undefined, sampleRateHz: samples.sampleRateHz };
 }
 
 /** Whether a file's notes say that the simulator or the emulated station made it. */

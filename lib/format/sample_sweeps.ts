@@ -57,21 +57,31 @@ function* markedSweeps(file: SampleFile, { radar, sweeps }: Marks): Generator<Sw
   }
 }
 
+/** An end of a capture that is longer than this many cycles should have held sweeps. */
+const LONGEST_END = 3;
+
 function* cutSweeps(file: SampleFile, signal: number[], turns: Turns, startS: number, warn: Warn): Generator<Sweep> {
   const read = frameReader(file);
   // The radar's rate is a whole number, and the file's need not be.
   const scale = turns.radar.sampleRateHz / file.sampleRateHz;
-  let irregular = 0;
+  const longestS = LONGEST_END * cycleS(turns.radar.waveform);
+  let irregular = 0, uncutS = 0;
   for (const stretch of file.runs) {
     const cutter = new SweepCutter(turns.radar, 0), announce = turns.follow(stretch, cutter);
-    let frames = 0;
+    let frames = 0, firstS = Infinity, lastS = 0;
     for (const block of sampleBlocks(file, stretch, read)) {
       announce(block, frames += block[0].length);
       for (const sweep of cutter.push(signal.map((channel) => block[channel]), frames === stretch.frames)) {
+        firstS = Math.min(firstS, lastS = sweep.timeS);
         yield { ...sweep, timeS: startS + stretch.offsetS + Math.max(0, sweep.timeS) * scale };
       }
     }
     irregular += cutter.irregular;
+    const restS = stretch.frames / turns.radar.sampleRateHz - lastS;
+    for (const endS of [firstS, restS]) if (endS > longestS && endS < Infinity) uncutS += endS;
+  }
+  if (uncutS) {
+    warn(`${file.path} has ${Number(uncutS.toPrecision(3))} s at its start or end without a regular sync: left out`);
   }
   if (irregular) {
     warn(`${file.path} has ${counted(irregular, "ramp")} of the wrong length between sync edges: left out`);

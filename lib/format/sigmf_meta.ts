@@ -40,8 +40,15 @@ function checkExtensions(extensions: unknown): void {
   }
 }
 
-/** Reads and checks the metadata in `size` bytes of a file. */
-export function readMetadata(path: string, at: number, size: number): Metadata {
+/** Our own metadata, cut short, closed after its last whole capture. Each capture is one line. */
+function closed(text: string): string {
+  const last = [...text.matchAll(/^\{"core:sample_start".*\}/gm)].at(-1);
+  if (!last) throw new InputError("it is cut short, and the chunk that held its times and sweeps is lost");
+  return `${text.slice(0, last.index + last[0].length)}]}`;
+}
+
+/** Reads and checks the metadata in `size` bytes of a file. With `cut`, the file is ours and ends inside it. */
+export function readMetadata(path: string, at: number, size: number, cut = false): Metadata {
   if (size > MOST_METADATA_BYTES) {
     throw new InputError(`its metadata is ${counted(size, "byte")}, and the limit is ${MOST_METADATA_BYTES / 1e6} MB`);
   }
@@ -51,7 +58,7 @@ export function readMetadata(path: string, at: number, size: number): Metadata {
     // DOS ends a text with Ctrl-Z, and a power cut with zeros.
     let end = text.length;
     while (end && text.charCodeAt(end - 1) <= 32) end--;
-    parsed = JSON.parse(text.slice(0, end));
+    parsed = JSON.parse(cut ? closed(text) : text.slice(0, end));
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
     throw new InputError(`its SigMF metadata is not JSON: ${messageOf(error).replace(/\p{C}/gu, " ")}`);
@@ -78,8 +85,14 @@ function captureTimeS(fields: Fields, index: number): number | undefined {
   return text === undefined ? undefined : parseUtc(`captures[${index}].core:datetime`, text as string);
 }
 
-/** Joins the captures that follow each other without a gap. */
-function continuousRuns({ captures }: Metadata, frames: number, rateHz: number): Pick<Description, "runs" | "startS"> {
+/** Joins the captures that follow each other without a gap. `rounded` says that a stamp was too coarse to tell. */
+function continuousRuns(
+  { captures }: Metadata,
+  frames: number,
+  rateHz: number,
+): Pick<Description, "runs" | "startS"> & { rounded: boolean } {
+  const wholeSeconds = !captures.some(({ fields }) => /[.,]\d/.test(String(fields["core:datetime"])));
+  let rounded = false;
   const starts = [{ first: 0, offsetS: 0 }];
   let startS: number | undefined, frequency: unknown, lost: number | undefined;
   for (const [i, { first, fields }] of captures.entries()) {
@@ -94,7 +107,9 @@ function continuousRuns({ captures }: Metadata, frames: number, rateHz: number):
       // A count of samples is exact, and outranks a stamp unless that shows a restart. A stamp is good to its digits.
       const digits = /[.,](\d+)/.exec(String(fields["core:datetime"]))?.[1].length ?? 0;
       const slackS = counts ? 0.1 : Math.max(1.5 / rateHz, 10 ** -Math.max(3, Math.min(6, digits)));
-      if (Math.abs(timeS - startS - offsetS) > slackS) offsetS = timeS - startS;
+      const offS = Math.abs(timeS - startS - offsetS);
+      if (offS > slackS && wholeSeconds && offS < 1) rounded ||= !counts;
+      else if (offS > slackS) offsetS = timeS - startS;
     }
     const tuned = fields["core:frequency"] ?? frequency;
     if (offsetS !== expectedS || tuned !== (frequency ?? tuned)) {
@@ -105,7 +120,7 @@ function continuousRuns({ captures }: Metadata, frames: number, rateHz: number):
   }
   const runs = starts.map((run, i): Run => ({ ...run, frames: (starts[i + 1]?.first ?? frames) - run.first }));
   if (runs.some(({ offsetS }) => Math.abs(offsetS) > 1e11)) throw new InputError("its captures lie millennia apart");
-  return { runs, startS };
+  return { runs, startS, rounded };
 }
 
 function markedRadar(global: Fields, sampleRateHz: number, channels: number): Radar {
@@ -153,11 +168,15 @@ export function timeline(
   if (global["fmcw:segments"] === undefined) {
     const beyond = captures.filter(({ first }) => first > frames).length;
     const tunings = new Set(captures.map(({ fields }) => fields["core:frequency"]).filter(Number.isFinite)).size;
+    const { rounded, ...runs } = continuousRuns(metadata, frames, sampleRateHz);
     const warnings = [
+      ...rounded
+        ? ["has times in whole seconds, which cannot show a shorter gap: its samples are counted instead"]
+        : [],
       ...beyond ? [`ends before ${counted(beyond, "capture")} that its metadata lists`] : [],
       ...tunings > 1 ? [`was tuned to ${tunings} centre frequencies: all are read with one waveform`] : [],
     ];
-    return { ...continuousRuns(metadata, frames, sampleRateHz), notes, warnings };
+    return { ...runs, notes, warnings };
   }
   const radar = markedRadar(global, sampleRateHz, channels);
   const listed = sweepMarks(metadata, radar);

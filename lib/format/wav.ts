@@ -63,13 +63,16 @@ function chunksOf(path: string, bytes: number, littleEndian: boolean): Chunk[] {
   };
   const begins = (at: number) => {
     const { name, size } = head(at);
-    return /^[A-Za-z_][\w ]{3}$/.test(name) && (at + 8 + size <= bytes || ["data", METADATA_CHUNK].includes(name));
+    return /^[A-Za-z_][\w ]{3}$/.test(name) &&
+      (at + 8 + size <= bytes || ["data", "RIFF", METADATA_CHUNK].includes(name));
   };
   const chunks: Chunk[] = [];
   let riffEnd = 8 + head(0).size, longSize: number | undefined, pastData = false;
   for (let at = 12; at + 8 <= bytes;) {
     const chunk: Chunk = head(at);
     if (chunks.push(chunk) > MOST_CHUNKS) throw new InputError(`it has more than ${counted(MOST_CHUNKS, "WAV chunk")}`);
+    // Files that were joined end to end: the next one's chunks lie inside this.
+    if (chunk.name === "RIFF" && tag(readBytes(path, chunk.at, 4)) === "WAVE") chunk.size = 4;
     if (chunk.name === "ds64" && chunk.at + 16 <= bytes) {
       const sizes = viewOf(readBytes(path, chunk.at, 16));
       [riffEnd, longSize] = [8 + Number(sizes.getBigUint64(0, true)), Number(sizes.getBigUint64(8, true))];
@@ -118,8 +121,15 @@ export function describeWav(path: string, bytes: number): Description {
     (data.some(({ size }) => size % frameBytes) ? "has a data chunk that ends inside a frame" : undefined);
   const warnings = flaw ? [`${flaw}: kept the ${counted(whole.frames, "whole frame")}`] : [];
   for (const { size } of named("")) warnings.push(`ends in ${counted(size, "byte")} that make no WAV chunk: ignored`);
+  const joined = named("RIFF").length;
+  if (joined) warnings.push(`is ${joined + 1} WAV files end to end: read as one capture without gaps`);
   const described = { format: `WAV, ${datatypeLabel(format)}`, ...format, ...whole, warnings };
   if (!metadata) return described;
-  const marked = timeline(readMetadata(path, metadata.at, metadata.size), described);
+  const cut = metadata.at + metadata.size > bytes;
+  if (cut) warnings.push("ends inside the chunk that holds its times and sweeps: kept those that it still names");
+  const marked = timeline(
+    readMetadata(path, metadata.at, Math.min(metadata.size, bytes - metadata.at), cut),
+    described,
+  );
   return { ...described, ...marked, warnings: [...warnings, ...marked.warnings] };
 }

@@ -4,7 +4,9 @@ import type { Span } from "../radar/checks.ts";
 
 /** A Vega-Lite spec that holds its own data. It is plain JSON: spread it into a new object to restyle it. */
 export interface PlotSpec {
+  /** The version of Vega-Lite. */
   readonly $schema: string;
+  /** The rest of the spec. */
   readonly [property: string]: unknown;
 }
 

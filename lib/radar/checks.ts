@@ -1,5 +1,6 @@
 /** A fault in what the user gave (a value, a file, a device). Its message is one line that names the cause. */
 export class InputError extends Error {
+  /** Identifies it also across two copies of the library. */
   override name = "InputError";
 }
 

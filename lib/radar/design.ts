@@ -6,15 +6,25 @@ import { bandHz, cycleS, type WaveformKind, waveformKind } from "./waveform.ts";
 
 /** The figures of Table 3.1 of Cooper (2006), for any radar. Ranges are infinite for plain CW. */
 export interface DesignFigures {
+  /** Which of the named waveforms it is, or "custom". */
   kind: WaveformKind;
+  /** The lowest and highest frequency sent. */
   bandHz: [number, number];
+  /** At the top and the bottom of the band. */
   wavelengthM: [number, number];
+  /** The width of that band. */
   bandwidthHz: number;
+  /** The length of the first segment. */
   sweepS: number;
+  /** The length of all the segments. */
   cycleS: number;
+  /** How much of each sweep is sampled. */
   samplingS: number;
+  /** One bin of the spectrum. */
   frequencyResolutionHz: number;
+  /** One bin, in the steepest sweep. */
   rangeResolutionKm: number;
+  /** One bin, as a Doppler shift. */
   velocityResolutionMS: number;
   /** Where a still echo reaches Nyquist. */
   maxRangeKm: number;

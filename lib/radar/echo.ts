@@ -14,12 +14,17 @@ export interface Echo {
   rangeKm: number;
   /** Positive toward the radar. */
   dopplerHz: number;
+  /** Positive toward the radar. */
   velocityMS: number;
   /** Each method defines it: see docs/results.md. */
   snrDb: number;
+  /** The standard error of the range. */
   rangeErrKm?: number;
+  /** The standard error of the Doppler shift. */
   dopplerErrHz?: number;
+  /** The Doppler width, as a standard deviation. */
   widthHz?: number;
+  /** The standard error of the width. */
   widthErrHz?: number;
   /** `widthHz` as a velocity. */
   widthMS?: number;
@@ -29,9 +34,11 @@ export interface Echo {
   widthIsUpperBound?: boolean;
   /** Absent where the waveform cannot separate it from the width. */
   extentKm?: number;
+  /** The standard error of the extent. */
   extentErrKm?: number;
   /** Another pairing of the spectral lines, which puts this echo elsewhere, is nearly as likely. */
   ambiguous?: boolean;
+  /** Set by `classify()`. */
   type?: EchoType;
   /** Shared by the rows of one echo over time. Counts from 1. */
   track?: number;

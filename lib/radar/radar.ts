@@ -4,7 +4,9 @@ import { COOPER_RECEIVER } from "./cooper.ts";
 
 /** How each sweep is sampled. */
 export interface Receiver {
+  /** Frames in a second. */
   readonly sampleRateHz: number;
+  /** Frames taken from each sweep. It need not be a power of two. */
   readonly samplesPerSweep: number;
   /** From the turn to the first sample: the echo of the previous segment is still arriving. */
   readonly delayS: number;
@@ -14,6 +16,7 @@ export interface Receiver {
 
 /** All that is needed to turn samples into range and Doppler. */
 export interface Radar extends Receiver {
+  /** What is transmitted. */
   readonly waveform: Waveform;
 }
 
@@ -29,6 +32,7 @@ export interface Sweep {
 
 /** A source of sweeps: a file or a simulation. */
 export interface Recording {
+  /** What sent and sampled its sweeps. */
   readonly radar: Radar;
   /** Whether the simulator or the emulated station made it. Results then say so. */
   readonly simulated?: boolean;

@@ -2,20 +2,27 @@ import { checkKeys, checkNumber, InputError } from "./checks.ts";
 
 /** A stretch of transmission whose frequency is linear in time. A slope of zero is CW. */
 export interface Segment {
+  /** The frequency at which it begins. */
   readonly startHz: number;
+  /** Positive for an up sweep, and zero for CW. */
   readonly slopeHzPerS: number;
+  /** From its turn to the next. */
   readonly durationS: number;
 }
 
 /** A cycle of segments, repeated for as long as the radar runs. */
 export interface Waveform {
+  /** One cycle, in order. */
   readonly segments: readonly Segment[];
 }
 
 /** A ramp from `startHz` up through `bandwidthHz`, in `sweepS` seconds. */
 export interface Ramp {
+  /** The frequency at which it begins. */
   startHz: number;
+  /** How far it rises. */
   bandwidthHz: number;
+  /** How long it takes to rise. */
   sweepS: number;
 }
 

@@ -9,8 +9,11 @@ import type { Scene, SceneEcho } from "./scene.ts";
 
 /** A radar and a scene that recreate a published event. */
 export interface Preset {
+  /** The event, in words. */
   readonly title: string;
+  /** The waveform and receiver that observed it. */
   readonly radar: Radar;
+  /** Its echoes and noise. */
   readonly scene: Scene;
 }
 

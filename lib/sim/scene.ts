@@ -8,18 +8,23 @@ export interface SceneEcho {
   type?: EchoType;
   /** At `startS`. */
   rangeKm: number;
+  /** Positive toward the radar. */
   dopplerHz: number;
   /** Peak spectral density over the sky's in the steepest sweep, at full strength. */
   snrDb: number;
-  /** Standard deviations. */
+  /** Its Doppler width, as a standard deviation. */
   widthHz?: number;
+  /** Its depth in range, as a standard deviation. */
   extentKm?: number;
   /** A Lorentzian line has the half-width at half maximum of the Gaussian one. Default "gaussian". */
   shape?: "gaussian" | "lorentzian";
+  /** When it appears, from the start of the scene. Default 0. */
   startS?: number;
+  /** When it has gone. Default: never. */
   endS?: number;
-  /** The amplitude grows linearly for this long after `startS`, and fades for this long before `endS`. */
+  /** The amplitude grows linearly for this long after `startS`. */
   riseS?: number;
+  /** How long it takes to fade before `endS`. */
   fadeS?: number;
   /** The amplitude falls by 1/e in this time, like an underdense meteor trail's. */
   decayS?: number;
@@ -39,11 +44,13 @@ export interface SceneNoise {
   hum?: number;
   /** The transmitter's leak: a slow beat, and a transient after each turn. Default 20. */
   feedThrough?: number;
-  /** Q's gain over I's, and its departure from quadrature. Defaults 1 and 0. */
+  /** Q's gain over I's. Default 1. */
   iqGain?: number;
+  /** How far I and Q are from a right angle. Default 0. */
   iqSkewDeg?: number;
-  /** Clicks of a few samples. Defaults 0 and 80. */
+  /** Clicks of a few samples. Default 0. */
   impulsesPerS?: number;
+  /** The size of a click. Default 80. */
   impulseAmplitude?: number;
   /** Steady tones at signed baseband frequencies. */
   carriers?: readonly { hz: number; amplitude: number }[];
@@ -53,12 +60,15 @@ export interface SceneNoise {
 
 /** All that a simulation needs besides the radar. The same scene always gives the same samples. */
 export interface Scene {
+  /** Only whole sweeps are made. */
   durationS: number;
+  /** May be empty. */
   echoes: readonly SceneEcho[];
   /** UTC, in ISO 8601. Default 2004-07-23T00:00:00Z. */
   start?: string;
   /** Default 1. */
   seed?: number;
+  /** Fields that are left out keep their defaults. */
   noise?: SceneNoise;
 }
 

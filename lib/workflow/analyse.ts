@@ -18,6 +18,7 @@ import { Finder } from "./finder.ts";
 import { Gallery } from "./gallery.ts";
 import { inOrder } from "./inputs.ts";
 import { release } from "./memory.ts";
+import { inPhase } from "./parts.ts";
 import { checkOverrides, makePlan, type Overrides, type Plan, resolvedSteps } from "./plan.ts";
 import { Pool } from "./pool.ts";
 import { type BlockSink, Packer } from "./results/blocks.ts";
@@ -36,6 +37,7 @@ export interface AnalyseOptions extends Overrides {
   layout?: Layout;
   /** Keeps the windows that begin at or after `from`, and before `to`. UTC, in ISO 8601. */
   from?: string;
+  /** See `from`. */
   to?: string;
   /** Default: on, in the user's cache folder. */
   cache?: boolean | CacheOptions;
@@ -54,6 +56,7 @@ export const ARRAYS = Symbol("arrays");
 export interface Analysis extends RunView {
   /** "custom" if a function of the workflow's own found the echoes. */
   readonly method: Method | "custom";
+  /** What became of each recording. */
   readonly inputs: readonly InputReport[];
   /** With every default filled in, for the first recording's radar. */
   readonly parameters: {
@@ -64,7 +67,9 @@ export interface Analysis extends RunView {
   };
   /** The sweeps that made no whole window: before a break, and at the end. */
   readonly unusedSweeps: number;
+  /** What `saveResults` will draw. */
   readonly plots: readonly PlotRequest[];
+  /** The spectra, for `saveResults` alone. */
   readonly [ARRAYS]?: Spool;
 }
 
@@ -136,7 +141,8 @@ export async function analyseTo(
   const named = Array.isArray(source) && !source.length ? undefined : source;
   const layout = { ...workflow?.layout, ...options.layout, ...options.swapIq && { swapped: true } };
   const setup = { ...workflow, layout };
-  const probed = inOrder(await probeAll(named ?? ownSource(workflow, warn), setup, failed), warn);
+  const found = await probeAll(named ?? ownSource(workflow, warn), setup, failed);
+  const probed = await inPhase(inOrder(found, warn), setup, warn);
   if (!probed.length) throw nothingRead(failed);
   const [fromS, toS] = timeLimits(options);
   const plan = makePlan(workflow ?? {}, options, probed[0].radar, warn);

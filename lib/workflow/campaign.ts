@@ -5,8 +5,8 @@ import type { Spectra } from "../dsp/frames.ts";
 import { Windower } from "../dsp/windows.ts";
 import { InputError } from "../radar/checks.ts";
 import { sameRadar } from "../radar/radar.ts";
-import { isoTime } from "../radar/time.ts";
 import type { SpectraCache } from "./cache/spectra_cache.ts";
+import { seamCaution } from "./cautions.ts";
 import { fileParts, type Part, type Recipe, recordingParts, spectraOf } from "./file_spectra.ts";
 import { type Input, startS } from "./inputs.ts";
 import type { Plan } from "./plan.ts";
@@ -93,14 +93,11 @@ export async function* campaignSpectra(campaign: Campaign): AsyncGenerator<Spect
       reports.push(report);
       if (input.simulated) report.simulated = true;
       if (first) report.startS = startS(input);
-      if (startS(input) <= latest.timeS) {
-        warn(
-          `${name} begins at ${isoTime(startS(input))}, before ${latest.name} ends: the shared time is counted twice`,
-        );
-      }
       const fresh = windowerFor(input, plan);
       const alike = windower && sameRadar(windower.radar, input.radar) && windower.cycles === fresh.cycles;
       const continued = alike && first && input.joins ? windower!.placeOf(first) : undefined;
+      const lost = continued === undefined ? undefined : continued - windower!.state.place - 1;
+      seamCaution(input, latest, lost).forEach(warn);
       if (continued !== undefined) fresh.state = windower!.state;
       windower = fresh;
 

@@ -2,12 +2,14 @@
 
 import type { SnrOptions } from "../dsp/convolution/chain.ts";
 import type { SearchOptions } from "../dsp/search.ts";
-import type { Layout } from "../format/layout.ts";
+import { counted } from "../format/files.ts";
+import { type Layout, unusedLayout } from "../format/layout.ts";
 import { maxRangeKm, steepestHzPerKm } from "../radar/beat.ts";
 import type { Echo } from "../radar/echo.ts";
 import type { Radar } from "../radar/radar.ts";
+import { isoTime } from "../radar/time.ts";
 import { sameWaveform, waveformKind } from "../radar/waveform.ts";
-import type { Input } from "./inputs.ts";
+import { type Input, startS } from "./inputs.ts";
 import { type Overrides, type Plan, resolvedSteps } from "./plan.ts";
 import type { Workflow } from "./workflow.ts";
 
@@ -28,7 +30,7 @@ export function cautions(
   ) {
     found.push(`${name} states a ${waveformKind(radar.waveform)} waveform that is not the workflow's: used the file's`);
   }
-  if (file && input.joins && overrides.layout?.start) found.push(`${name} has its own clock: --start is not used`);
+  if (input.states) found.push(...unusedLayout(overrides.layout, input.states).map((text) => `${name} ${text}`));
   const asked = overrides.rangeKm ?? (plan.finder?.recipe.options as SearchOptions | undefined)?.rangeKm;
   const km = (value: number) => `${Number(value.toPrecision(3))} km`;
   if (asked && asked[1] > 1.02 * maxRangeKm(radar)) {
@@ -42,6 +44,28 @@ export function cautions(
     );
   }
   return found;
+}
+
+/** A longer pause between two files parts two runs, and is no fault. */
+const SEPARATE_S = 60;
+
+/**
+ * A warning if a file does not join the latest sweep before it. `lost` is the number of sweeps between them, or
+ * nothing at a break.
+ */
+export function seamCaution(input: Input, latest: { timeS: number; name: string }, lost?: number): string[] {
+  const { name } = input, pauseS = startS(input) - latest.timeS;
+  if (pauseS <= 0) {
+    return [
+      `${name} begins at ${isoTime(startS(input))}, before ${latest.name} ends: any shared time is counted twice`,
+    ];
+  }
+  if (!input.joins || pauseS > SEPARATE_S + input.periodS || lost === 0) return [];
+  return [
+    lost === undefined
+      ? `${name} does not follow ${latest.name} in time or in its radar: windows begin again`
+      : `${name} is missing ${counted(lost, "sweep")} after ${latest.name}: their window averages fewer`,
+  ];
 }
 
 /** A warning if the windows' echoes mostly lie on the wrong side of 0 Hz. See orientation.ts for `sides`. */

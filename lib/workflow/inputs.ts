@@ -2,8 +2,8 @@
 
 import { join } from "node:path";
 import { fileError, NotARecording } from "../format/files.ts";
-import { type FileSetup, plainSetup } from "../format/layout.ts";
-import { isSimulated, type KnownSetup, openFile, recordingOf } from "../format/open.ts";
+import { type FileSetup, plainSetup, type Stated } from "../format/layout.ts";
+import { isSimulated, type KnownSetup, openFile, recordingOf, statedBy } from "../format/open.ts";
 import { recordBytes } from "../format/rdat_layout.ts";
 import { likelySweeps } from "../format/rdat_open.ts";
 import { unpacked } from "../format/rdat_reader.ts";
@@ -30,6 +30,9 @@ export interface Input {
   readonly joins: boolean;
   /** For a file without a clock: how long it lasts, and whether the time of its start was given. */
   readonly undated?: { readonly lengthS: number; readonly started: boolean };
+  /** For a file that is cut by `layout.firstSweepS`: the time of its first frame if it has one, and its length. */
+  readonly clocked?: { readonly startS?: number; readonly lengthS: number };
+  readonly states?: Stated;
   /** What is added to the times of a file that has no clock. */
   readonly offsetS: number;
 }
@@ -128,6 +131,7 @@ export async function probeFile(name: string, workflow: FileSetup): Promise<Inpu
   const seen = {
     ...await peek(recordingOf(file, given, (rdat) => unpacked(rdat, 2 ** 16))),
     simulated: isSimulated(file),
+    states: statedBy(file),
   };
   if (rdat) {
     const counts = { likelySweeps: likelySweeps(rdat), leastSweeps: Math.floor(0.99 * bytes / recordBytes(rdat)) };
@@ -139,13 +143,16 @@ export async function probeFile(name: string, workflow: FileSetup): Promise<Inpu
   const { frames, offsetS } = samples.runs[samples.runs.length - 1];
   const sweeps = samples.marks?.sweeps.length ?? Math.floor(samples.frames / samples.sampleRateHz / sweepPeriodS(seen));
   const joins = samples.startS !== undefined;
-  const undated = joins ? undefined : { lengthS: offsetS + frames / samples.sampleRateHz, started: !!layout?.start };
+  const lengthS = offsetS + frames / samples.sampleRateHz;
+  const undated = joins ? undefined : { lengthS, started: !!layout?.start };
+  const byClock = !samples.marks && layout?.firstSweepS !== undefined && layout.sync === undefined;
   return {
     name,
     ...seen,
     file: { path, bytes, setup },
     joins,
     undated,
+    clocked: byClock ? { startS: samples.startS, lengthS } : undefined,
     likelySweeps: sweeps,
     leastSweeps: sweeps,
     offsetS: 0,

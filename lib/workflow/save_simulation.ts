@@ -2,7 +2,7 @@ import { dirname } from "node:path";
 import { Windower } from "../dsp/windows.ts";
 import { fileError } from "../format/files.ts";
 import { writeRecording } from "../format/rdat_writer.ts";
-import { checkOptions } from "../radar/checks.ts";
+import { checkOptions, InputError } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import { checkRadar, type Radar } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";
@@ -32,6 +32,9 @@ export async function saveSimulation(
   scene: Scene,
   options: { integrationS?: number } = {},
 ): Promise<{ sweeps: number; truthPath: string; warnings: string[] }> {
+  if (/\.(wav|sigmf(-meta|-data)?)$/i.test(path)) {
+    throw new InputError(`Cannot simulate into ${path}: write a .rdat24.gz file, and then convert that`);
+  }
   const recording = simulate(radar, scene);
   const truth = truthOf(radar, scene, options);
   await prepareFolder(dirname(path));

@@ -19,10 +19,10 @@ function mayRunInto(input: Input, next: Input): boolean {
 }
 
 /**
- * The inputs to read for the windows that begin from `fromS` and before `toS`. Windows are counted on from file to
- * file, so an earlier file is read too, unless it holds whole windows and so leaves the count as it was.
+ * The inputs whose first stamps put them between the times. Windows are counted on from file to file, so an earlier
+ * file is taken too, unless it holds whole windows and so leaves the count as it was.
  */
-export function neededBetween(inputs: readonly Input[], fromS: number, toS: number, integrationS: number): Input[] {
+function stampedBetween(inputs: readonly Input[], fromS: number, toS: number, integrationS: number): Input[] {
   const holding = within(inputs, fromS, toS, integrationS);
   const first = inputs.indexOf(holding[0]);
   if (first < 1 || !holding[0].first) return holding;
@@ -32,4 +32,20 @@ export function neededBetween(inputs: readonly Input[], fromS: number, toS: numb
     if (!seemsToFollow(inputs[i], inputs[i + 1]) || inputs[i].likelySweeps % places) from = i;
   }
   return [...inputs.slice(from, first), ...holding];
+}
+
+/** A clock that has been set steps by less than a day. One that has not counts from 1970. */
+const MOST_STEP_S = 86_400, UNSET_S = 365 * MOST_STEP_S;
+
+/**
+ * The inputs to read for the windows that begin from `fromS` and before `toS`. The clock may have stepped into that
+ * time within a file, unless the next file begins where this one should end.
+ */
+export function neededBetween(inputs: readonly Input[], fromS: number, toS: number, integrationS: number): Input[] {
+  const stamped = new Set(stampedBetween(inputs, fromS, toS, integrationS));
+  return inputs.filter((input, i) => {
+    if (stamped.has(input)) return true;
+    if (!input.joins || (inputs[i + 1] && seemsToFollow(input, inputs[i + 1]))) return false;
+    return startS(input) < UNSET_S || (startS(input) > fromS - MOST_STEP_S && startS(input) < toS + MOST_STEP_S);
+  });
 }

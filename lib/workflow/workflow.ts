@@ -14,6 +14,7 @@ import { messageWithPlace } from "./user_errors.ts";
 
 /** An experiment. The same one drives simulation, recording and analysis. */
 export interface Workflow {
+  /** The report's title. */
   readonly name: string;
   /** What is transmitted. A recording that states its own waveform is analysed with that one. */
   readonly waveform: Waveform;

@@ -51,6 +51,7 @@ async function checkReport(open: Open): Promise<void> {
 
   await page.setViewportSize(PHONE);
   assert.equal(await overflow(page), 0);
+  for (const { scale } of await drawn(page)) assert.ok(scale > 0.6, `A plot is shrunk to ${scale}`);
   const { x, y, width, height } = (await page.locator("#slider").scrollIntoViewIfNeeded()
     .then(() => page.locator("#slider").boundingBox()))!;
   assert.ok(width > PHONE.width / 2);

@@ -116,10 +116,38 @@ inFolder("from and to select among the windows of the whole campaign", async (fo
 });
 
 inFolder("files that have no bearing on the times asked for are not read", async (folder) => {
-  const later = (hours) => SWEEPS.slice(0, 50).map((sweep) => ({ ...sweep, timeS: sweep.timeS + 3600 * hours }));
-  for (const hours of [0, 1, 2]) await write(`${folder}/${hours}.gz`, later(hours));
-  const { inputs, windows } = await run(folder, { from: "2004-07-23T01:00Z", to: "2004-07-23T01:30Z" });
-  assert.deepEqual([inputs.map(({ path }) => path), windows.length], [[`${folder}/1.gz`], 2]);
+  const later = (days) => SWEEPS.slice(0, 50).map((sweep) => ({ ...sweep, timeS: sweep.timeS + 86_400 * days }));
+  for (const days of [0, 2, 4]) await write(`${folder}/${days}.gz`, later(days));
+  const { inputs, windows } = await run(folder, { from: "2004-07-25T00:00Z", to: "2004-07-25T00:30Z" });
+  assert.deepEqual([inputs.map(({ path }) => path), windows.length], [[`${folder}/2.gz`], 2]);
+
+  // Of files that follow each other, only the last has nothing to vouch for its clock.
+  const paths = await writeCut(`${folder}/night`, SWEEPS, [40, 50, 60]);
+  const night = await run(`${folder}/night`, {
+    to: iso(SWEEPS[5].timeS),
+  });
+  assert.deepEqual(night.inputs.map(({ path }) => path), [paths[0], paths[3]]);
+});
+
+inFolder("from and to find the sweeps that follow a step of the clock within a file", async (folder) => {
+  const shifted = (sweeps, byS) => sweeps.map((sweep) => ({ ...sweep, timeS: sweep.timeS + byS }));
+  const [early, late] = [SWEEPS.slice(0, 40), SWEEPS.slice(40, 100)];
+  const times = { from: iso(late[0].timeS), to: iso(late[0].timeS + 60) };
+  await write(`${folder}/fast.gz`, [...shifted(early, 3600), ...late]);
+  assert.equal((await run(`${folder}/fast.gz`, times)).windows.length, 3);
+  await Deno.mkdir(`${folder}/night`);
+  await write(`${folder}/night/a.gz`, shifted(early, -600));
+  await write(`${folder}/night/b.gz`, [...shifted(early, 5 - early[0].timeS), ...late]);
+  assert.equal((await run(`${folder}/night`, times)).windows.length, 3);
+});
+
+inFolder("sweeps that are lost between two files are a warning, and a pause between runs is none", async (folder) => {
+  const cases = [[41, 0, /missing 1 sweep/], [40, 5, /does not follow .* windows begin again/], [40, 600, /^$/]];
+  for (const [i, [from, pauseS, expected]] of cases.entries()) {
+    const rest = SWEEPS.slice(from, 90).map((sweep) => ({ ...sweep, timeS: sweep.timeS + pauseS }));
+    const paths = [await write(`${folder}/a${i}.gz`, SWEEPS.slice(0, 40)), await write(`${folder}/b${i}.gz`, rest)];
+    assert.match((await run(paths)).warnings.join(), expected);
+  }
 });
 
 inFolder("bad files are reported by name, and the rest go on", async (folder) => {
@@ -128,7 +156,8 @@ inFolder("bad files are reported by name, and the rest go on", async (folder) =>
   for (const workers of [0, 2]) {
     const { inputs, windows, warnings } = await run([`${folder}/night`, `${folder}/absent.gz`], { workers });
     assert.deepEqual(inputs.filter(({ error }) => error).map(({ path }) => path), [paths[1], `${folder}/absent.gz`]);
-    assert.deepEqual([windows.length, warnings.length], [5, 2]);
+    assert.deepEqual([windows.length, warnings.length], [5, 3]);
+    assert.match(warnings[2], /does not follow/);
     assert.ok(warnings[0].includes(paths[1]) && warnings[1].includes("absent.gz"));
   }
   await assert.rejects(run(paths[1]), { name: "InputError", message: /^Cannot read .*98\.rdat24\.gz: [^\n]+$/ });
@@ -142,7 +171,10 @@ inFolder("a file that vanishes during the run is reported, and the rest go on", 
     let gone = false;
     const onProgress = () => gone ||= (Deno.removeSync(paths[1]), true);
     const { windows, warnings } = await run(`${folder}/night`, { cache, onProgress });
-    assert.deepEqual([windows.length, warnings], [5, [`Cannot read ${paths[1]}: no such file or folder`]]);
+    assert.deepEqual([windows.length, warnings], [5, [
+      `${paths[2]} does not follow ${paths[0]} in time or in its radar: windows begin again`,
+      `Cannot read ${paths[1]}: no such file or folder`,
+    ]]);
   }
 });
 

@@ -171,3 +171,12 @@ Deno.test("the files of each stored version are still read", async () => {
     ]);
   }
 });
+
+Deno.test("a WAV file that is cut inside its list of sweeps keeps those that are still listed", async () => {
+  const list = records(30), path = `${folder()}/x.wav`;
+  await convertRecording(saved(archive(list)), path);
+  const bytes = Buffer.from(Deno.readFileSync(path));
+  const result = await read(saved(bytes.subarray(0, bytes.indexOf(`"core:sample_start":${20 * FRAMES},`) + 30)));
+  assertRecords(result.sweeps, list.slice(0, 20));
+  assertWarnings(result, /ends inside the chunk/, /in no marked sweep/);
+});

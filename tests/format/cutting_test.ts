@@ -145,3 +145,10 @@ Deno.test("noise and hum alone give no timing, and say so", async () => {
     );
   }
 });
+
+Deno.test("a stretch at either end that has no sync is a warning", async () => {
+  for (const dead of [[0, 4 * rateHz], [6 * rateHz]]) {
+    const result = await read(file([i, sync.slice().fill(-0.5, ...dead)]), real);
+    assert.match(result.warnings[0], /has (3\.9|4\.0)\d s at its start or end without a regular sync/);
+  }
+});

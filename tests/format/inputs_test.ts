@@ -102,7 +102,11 @@ Deno.test("tracks that move against their Doppler shift point to an inverted syn
 Deno.test("files without a clock follow each other from the time given", async () => {
   const parts = [0, 1].map(() => saved(wav([i, q].map((c) => c.subarray(0, 5 * 9600)), { rateHz: 9600 })));
   const run = await analyse(parts, { ...quiet, workflow, layout: { start: "2004-07-23 02:47:26", firstSweepS: 0 } });
-  assert.deepEqual(times(run), [START_S, START_S + 5]);
+  // The first turn after 5 s is the 23rd.
+  assert.deepEqual(
+    times(run).map((timeS) => (timeS - START_S).toFixed(4)),
+    [0, 23 * COOPER_RAMP.sweepS].map((s) => s.toFixed(4)),
+  );
   assert.match(run.warnings.join(), /taken to follow the file before it/);
 });
 
@@ -160,4 +164,26 @@ Deno.test("the commands take layout flags, and tell bad usage from a bad file", 
   assert.deepEqual([good.code, usage.code, bad.code], [0, 2, 1]);
   assert.match(good.stdout, /Frames +45\n/);
   assert.match(bad.stderr, /^error: Cannot read [^\n]*--datatype[^\n]*\n$/);
+});
+
+Deno.test("the sweep timing that is given runs on through the parts of a capture", async () => {
+  // The cut lies one sweep out of step, where timing that began again would reverse the Doppler shift.
+  const cut = Math.round(29 * COOPER_RAMP.sweepS * 9600), here = folder();
+  const parts = [[0, cut], [cut]].map((span, n) =>
+    saved(wav([i.subarray(...span)], { rateHz: 9600 }), `${n}.wav`, here)
+  );
+  const real = { ...workflow, receiver: { ...workflow.receiver, signal: "real" } };
+  const run = (layout) => analyse(parts, { ...quiet, workflow: real, layout: { firstSweepS: 0.3, ...layout } });
+  assert.deepEqual(strongest(await run({ start: "2004-07-23" })).map((e) => Math.round(e.dopplerHz / 10)), [12, 12]);
+  assert.match((await run()).warnings.join(), /1\.wav does not continue .*--start/);
+});
+
+Deno.test("a flag that a file has no use for is a warning", async () => {
+  const layout = { i: 1, q: 0, sampleRateHz: 48_000, start: "2020-01-01" };
+  const { warnings } = await analyse(saved(archive(records(20, { frames: 2048 }))), { ...quiet, layout });
+  assert.deepEqual(warnings.map((text) => /(--\S+) is not used/.exec(text)?.[1]), [
+    "--channels",
+    "--start",
+    "--sample-rate-hz",
+  ]);
 });

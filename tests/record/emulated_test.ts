@@ -141,3 +141,15 @@ test("options that cannot work are refused before anything is written", async ()
   }
   assert.deepEqual([...Deno.readDirSync(out)], []);
 });
+
+Deno.test("a second recorder is kept out of a folder until the first has ended", async () => {
+  const out = scratch(), abort = new AbortController(), started = Promise.withResolvers();
+  const options = { out, workflow: QUICK, emulate: true, warn() {} };
+  const first = record({ ...options, signal: abort.signal, started: started.resolve });
+  await started.promise;
+  await assert.rejects(record({ ...options, durationS: 0.2 }), /Another recorder is writing to/).finally(() =>
+    abort.abort()
+  );
+  await first;
+  assert.ok((await record({ ...options, durationS: 0.2 })).turns > 0);
+});

@@ -7,6 +7,9 @@ import {
   defineWorkflow,
   eachSweep,
   fitEchoes,
+  loadWorkflow,
+  saveResults,
+  simulate,
   smooth,
   spectralSnr,
   subtractMirror,
@@ -14,6 +17,7 @@ import {
   track,
   triangle,
 } from "../../mod.ts";
+import { readHdf5 } from "../results/read.ts";
 import { deno, inFolder, near, ROOT } from "../support.ts";
 
 const BASE = {
@@ -100,3 +104,29 @@ Deno.test("options override the workflow's method, window, search and threshold"
   }
   assert.equal((await run(steps, { snrThreshold: 10 })).echoes.length, 2);
 });
+
+Deno.test("the usual slips in a workflow or a script are named", async () => {
+  assert.throws(() => run([fitEchoes(), classify]), /^InputError: The step classify must be called .* classify\(\)$/);
+  const misspelt = (echoes) => echoes.map((echo) => ({ ...echo, rangeKm: echo.range_km - 3 }));
+  await assert.rejects(run([fitEchoes(), misspelt]), /misspelt returned an echo without a number for rangeKm/);
+  await assert.rejects(run([fitEchoes(), (echoes) => echoes[9].timeS]), /own failed: .* \(steps_test\.ts, line \d+\)$/);
+  assert.throws(() => simulate(BASE.waveform, BASE.source), /defineRadar\(/);
+  await assert.rejects(analyse(Promise.resolve()), /Await openRecording/);
+  const far = { ...BASE, source: { durationS: 5, echoes: [{ rangeKm: 1500, dopplerHz: 0, snrDb: 20 }] } };
+  assert.match((await analyse([], { workflow: far, onWarning() {} })).warnings.join(), /above Nyquist/);
+  await inFolder(async (dir) => {
+    await Deno.writeTextFile(`${dir}/w.ts`, "export default {\n  a: 1\n  b: 2,\n};");
+    await assert.rejects(loadWorkflow(`${dir}/w.ts`), /\(w\.ts, line 3\)$/);
+  });
+});
+
+Deno.test("the fields that a user's step adds are saved, and the results say that they are simulated", () =>
+  inFolder(async (dir) => {
+    const more = (echoes) => echoes.map((echo) => ({ ...echo, heightKm: 110, range_km: "near", bins: [1, 2] }));
+    await saveResults(await run([fitEchoes(), more]), dir, { plots: false });
+    const [head, row] = Deno.readTextFileSync(`${dir}/echoes.csv`).split("\n");
+    assert.match(head, /^time,range_km,.*,track,height_km,range_km_own,bins$/);
+    assert.match(row, /,110,near,"\[1,2\]"$/);
+    assert.deepEqual([...readHdf5(dir).echo_height_km.values], [110, 110]);
+    assert.equal(JSON.parse(Deno.readTextFileSync(`${dir}/run.json`)).inputs[0].simulated, true);
+  }));

@@ -5,7 +5,9 @@ import { Store, storeFiles } from "./store.ts";
 
 /** What the cache holds. */
 export interface CacheInfo {
+  /** The folder of the database. */
   dir: string;
+  /** The size at which entries are evicted. */
   maxMb: number;
   /** The size of the database's files. Space that eviction frees is used again, not given back. */
   diskBytes: number;
