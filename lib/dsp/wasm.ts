@@ -24,9 +24,9 @@ export type Local = Code & { set(value: Code): Code };
 
 const local = (index: number): Local => Object.assign([0x20, index], { set: (value: Code) => [...value, 0x21, index] });
 
-/** The variables of every function: whole numbers, then pairs of doubles. */
+/** The variables of every function: whole numbers, then vectors of 16 bytes. */
 export const INTEGERS: readonly Local[] = [0, 1, 2, 3].map(local);
-export const PAIRS: readonly Local[] = Array.from({ length: 16 }, (_, i) => local(INTEGERS.length + i));
+export const VECTORS: readonly Local[] = Array.from({ length: 16 }, (_, i) => local(INTEGERS.length + i));
 
 /** A whole number from 0 up. Its encoding is signed, so the top bit of the last byte must be clear. */
 export function integer(n: number): Code {
@@ -42,20 +42,48 @@ export function repeat(counter: Local, step: number, end: Code, ...body: Code[])
   return [0x03, 0x40, ...joined(body), ...counter.set(plus(counter, step)), ...counter, ...end, 0x49, 0x0d, 0, 0x0b];
 }
 
-/** Memory access, at an address plus an offset: a pair, one double in both lanes, or two floats as a pair. */
-export const load = access(0x00), store = access(0x0b), loadTwice = access(0x0a);
-export const loadFloats = (address: Code, offset: number): Code => simd(0x5f)(access(0x5d)(address, offset));
+/** Memory access, at an address plus an offset: a vector, its low half, or one double or float in every lane. */
+export const load = access(0x00), store = access(0x0b), loadHalf = access(0x5d);
+export const loadDouble = access(0x0a), loadFloat = access(0x09);
 
-/** Arithmetic on both lanes of a pair. */
-export const add = simd(0xf0), subtract = simd(0xf1), multiply = simd(0xf2), squareRoot = simd(0xef);
+/** The two low floats of a vector, as doubles. */
+export const widened = simd(0x5f);
 
-/** A constant pair. */
-export const pair = (x: number, y: number): Code => [...simd(0x0c)(), ...new Uint8Array(Float64Array.of(x, y).buffer)];
-
-/** Two of the four lanes of `a` and `b`. */
-export function lanes(a: Code, b: Code, first: number, second: number): Code {
-  return [...simd(0x0d)(a, b), ...[first, second].flatMap((lane) => Array.from({ length: 8 }, (_, i) => 8 * lane + i))];
+/** Some lanes of `a` and `b`, which are counted on from one to the other: two doubles, or four floats. */
+export function lanes(a: Code, b: Code, ...chosen: number[]): Code {
+  const size = 16 / chosen.length;
+  return [...simd(0x0d)(a, b), ...chosen.flatMap((lane) => Array.from({ length: size }, (_, i) => size * lane + i))];
 }
+
+/** Arithmetic on every lane of a vector that holds whole complex numbers. */
+export interface Arithmetic {
+  readonly Values: Float64ArrayConstructor | Float32ArrayConstructor;
+  readonly add: (a: Code, b: Code) => Code;
+  readonly subtract: (a: Code, b: Code) => Code;
+  readonly multiply: (a: Code, b: Code) => Code;
+  readonly squareRoot: (a: Code) => Code;
+  /** Exchanges the real and imaginary parts. */
+  readonly swapped: (x: Local) => Code;
+  /** -1 for each real part, and 1 for each imaginary one. */
+  readonly signs: Code;
+}
+
+function arithmetic(Values: Arithmetic["Values"], add: number, squareRoot: number): Arithmetic {
+  const places = Array.from({ length: 16 / Values.BYTES_PER_ELEMENT }, (_, i) => i);
+  return {
+    Values,
+    add: simd(add),
+    subtract: simd(add + 1),
+    multiply: simd(add + 2),
+    squareRoot: simd(squareRoot),
+    swapped: (x) => lanes(x, x, ...places.map((i) => i ^ 1)),
+    signs: [...simd(0x0c)(), ...new Uint8Array(new Values(places.map((i) => i % 2 || -1)).buffer)],
+  };
+}
+
+/** One complex number of doubles, or two of floats. */
+export const DOUBLES: Arithmetic = arithmetic(Float64Array, 0xf0, 0xef);
+export const FLOATS: Arithmetic = arithmetic(Float32Array, 0xe4, 0xe3);
 
 /** Compiles functions that take and return nothing, and share `bytes` of memory. */
 export function assemble<Name extends string>(
@@ -65,7 +93,7 @@ export function assemble<Name extends string>(
   const section = (id: number, items: Code[]) => [id, ...sized([items.length, ...joined(items)])];
   const name = (text: string) => sized([...new TextEncoder().encode(text)]);
   const entries = Object.entries<Code>(functions);
-  const variables = [2, INTEGERS.length, 0x7f, PAIRS.length, 0x7b];
+  const variables = [2, INTEGERS.length, 0x7f, VECTORS.length, 0x7b];
   const binary = Uint8Array.from([
     ...[0, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
     ...section(1, [[0x60, 0, 0]]),
