@@ -1,8 +1,9 @@
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { analyseInto, type AnalyseOptions, checkAnalyseOptions, loadWorkflow } from "../mod.ts";
+import { withAnalysisFlags } from "./analysis_flags.ts";
 import { splitLayout, withLayoutFlags } from "./layout_flags.ts";
 import { progressBar } from "./progress.ts";
-import { checkUsage, number, printTable, span, UsageError, warn } from "./support.ts";
+import { checkUsage, number, printTable, UsageError, warn } from "./support.ts";
 
 interface Flags extends Omit<AnalyseOptions, "workflow" | "cache"> {
   out: string;
@@ -30,17 +31,10 @@ async function run(paths: string[], flags: Flags): Promise<void> {
 }
 
 export default function define(command: Command): void {
-  command
+  withAnalysisFlags(command)
     .description("Find the echoes in recordings, and write tables, plots and a report")
     .argument("[paths...]", "files or folders (default: the workflow's source)")
     .requiredOption("--out <dir>", "the folder for the results")
-    .option("--workflow <file.ts>", "the experiment; the flags below override it")
-    .addOption(new Option("--method <name>", "how echoes are found").choices(["fit", "convolution", "two-fft"]))
-    .option("--integration-s <s>", "the length of a window (default: 4.5)", number)
-    .option("--range-km <min:max>", "where to look", span)
-    .option("--doppler-hz <min:max>", "where to look; positive is toward the radar", span)
-    .option("--snr-threshold <x>", "a ratio: of amplitudes for the convolution, else of powers", number)
-    .option("--swap-iq", "exchange I and Q")
     .option("--from <time>", "keep the windows that begin at or after this UTC time")
     .option("--to <time>", "keep the windows that begin before this UTC time")
     .option("--no-plots", "write no plots and no report")

@@ -1,7 +1,8 @@
 import { setPriority } from "node:os";
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { checkAnalyseOptions, loadWorkflow, monitor, type MonitorOptions } from "../mod.ts";
-import { checkUsage, number, span, UsageError, warn } from "./support.ts";
+import { withAnalysisFlags } from "./analysis_flags.ts";
+import { checkUsage, number, UsageError, warn } from "./support.ts";
 
 type Flags = Omit<MonitorOptions, "workflow"> & { workflow?: string };
 
@@ -22,18 +23,11 @@ async function run(path: string, { workflow, host, port, speed, ...overrides }: 
 }
 
 export default function define(command: Command): void {
-  command
+  withAnalysisFlags(command)
     .description("Serve a live page of a recorder's echoes and health, or replay a recording")
     .argument("<path>", "the folder that a recorder writes to, or a recording")
     .option("--host <address>", "where to listen (default: 127.0.0.1, this computer only)")
     .option("--port <n>", "default: 8050; 0 takes any free one", number)
     .option("--speed <x>", "replay this many times as fast (default: 1)", number)
-    .option("--workflow <file.ts>", "the experiment; the flags below override it")
-    .addOption(new Option("--method <name>", "how echoes are found").choices(["fit", "convolution", "two-fft"]))
-    .option("--integration-s <s>", "the length of a window (default: 4.5)", number)
-    .option("--range-km <min:max>", "where to look", span)
-    .option("--doppler-hz <min:max>", "where to look; positive is toward the radar", span)
-    .option("--snr-threshold <x>", "a ratio: of amplitudes for the convolution, else of powers", number)
-    .option("--swap-iq", "exchange I and Q")
     .action(run);
 }

@@ -111,7 +111,7 @@ function acrossSweeps(window: SweepWindow): Pick<Spectra, "values" | "dopplerBin
 }
 
 /** The fewest sweeps that give a Doppler spectrum. */
-export const FEWEST_DOPPLER_SWEEPS = 4;
+const FEWEST_DOPPLER_SWEEPS = 4;
 
 /**
  * A window's spectra, or nothing if it has too few sweeps left. With `balance`, which only the "power" measure

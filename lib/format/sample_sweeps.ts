@@ -25,7 +25,7 @@ export function fileStartS(file: SampleFile, layout: Layout = {}): number | unde
 }
 
 /** The channels of the signal, and the sync if there is one. */
-export function chooseChannels(file: SampleFile, setup: FileSetup): { signal: number[]; sync?: Sync } {
+function chooseChannels(file: SampleFile, setup: FileSetup): { signal: number[]; sync?: Sync } {
   const { layout = {}, waveform } = setup, real = setup.receiver?.signal === "real";
   if (real ? layout.i !== undefined || layout.q !== undefined : layout.beat !== undefined) {
     throw new InputError(`the beat channel goes with receiver.signal "real", and channels i and q with "iq"`);

@@ -22,7 +22,7 @@ export function beatHz(segment: Segment, echo: PointEcho): number {
 
 /** The size of {@link beatHzPerKm} in the steepest segment. */
 export function steepestHzPerKm({ segments }: Waveform): number {
-  return Math.max(...segments.map((segment) => Math.abs(beatHzPerKm(segment))));
+  return segments.reduce((most, segment) => Math.max(most, Math.abs(beatHzPerKm(segment))), 0);
 }
 
 /** The wavelength at the middle of the band, which every velocity refers to. */

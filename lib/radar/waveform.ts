@@ -99,8 +99,12 @@ export function cycleS({ segments }: Waveform): number {
 
 /** The lowest and highest frequency transmitted. */
 export function bandHz({ segments }: Waveform): [number, number] {
-  const corners = segments.flatMap((segment) => [segment.startHz, endHz(segment)]);
-  return [Math.min(...corners), Math.max(...corners)];
+  let low = Infinity, high = -Infinity;
+  for (const segment of segments) {
+    low = Math.min(low, segment.startHz, endHz(segment));
+    high = Math.max(high, segment.startHz, endHz(segment));
+  }
+  return [low, high];
 }
 
 /** Whether two waveforms agree, segment by segment, within a relative `tolerance`. */
@@ -116,7 +120,7 @@ export function sameWaveform(a: Waveform, b: Waveform, tolerance = 1e-9): boolea
 export type WaveformKind = "triangle" | "two-bandwidth" | "sawtooth" | "sweep-cw" | "cw" | "custom";
 
 /** The constructors that take a ramp, by name. */
-export const RAMP_WAVEFORMS = {
+const RAMP_WAVEFORMS = {
   "triangle": triangle,
   "two-bandwidth": twoBandwidth,
   "sawtooth": sawtooth,

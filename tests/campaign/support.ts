@@ -1,10 +1,10 @@
 // Small recordings, and ways to run them, for the tests of campaigns, the cache and the results.
 
-import { fileURLToPath } from "node:url";
 import { analyse, defineRadar, simulate, triangle, writeRecording } from "../../mod.ts";
 import { ARRAYS } from "../../lib/workflow/analyse.ts";
+import { inFolder as withFolder } from "../support.ts";
 
-export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export { ROOT } from "../support.ts";
 
 /** The 2004 slope with a quarter of its samples. 20 sweeps last 1.1 s. */
 export const RADAR = defineRadar(triangle({ startHz: 49.42e6, bandwidthHz: 40e3, sweepS: 0.0552 }), {
@@ -41,14 +41,7 @@ export async function writeCut(folder, sweeps, cuts) {
 
 /** A test with a folder of its own. */
 export function inFolder(name, test) {
-  Deno.test(name, async () => {
-    const folder = await Deno.makeTempDir();
-    try {
-      await test(folder);
-    } finally {
-      await Deno.remove(folder, { recursive: true });
-    }
-  });
+  Deno.test(name, () => withFolder(test));
 }
 
 export const USUAL = { method: "convolution", integrationS: WINDOW_S, cache: false, workers: 0, onWarning() {} };

@@ -5,19 +5,9 @@ import { reportHtml } from "../../lib/plot/report.ts";
 import { defaultPlots } from "../../lib/plot/requests.ts";
 import { sliderHtml } from "../../lib/plot/slider.ts";
 import { writePlots } from "../../lib/plot/write.ts";
+import { inFolder } from "../campaign/support.ts";
 import { assertColor, decodePng, type Picture, YELLOW } from "./pictures.ts";
 import { auroralRun, cwRun, echoAt, mapOf, nightRun, random, runOf, START_S, windowsFrom } from "./runs.ts";
-
-function inFolder(name: string, test: (folder: string) => Promise<void>): void {
-  Deno.test(name, async () => {
-    const folder = await Deno.makeTempDir();
-    try {
-      await test(folder);
-    } finally {
-      await Deno.remove(folder, { recursive: true });
-    }
-  });
-}
 
 async function reportOf(run: RunView): Promise<string> {
   return reportHtml(run, { slider: await sliderHtml(run), plots: [], warnings: [] });

@@ -1,6 +1,7 @@
 // The score and the Fisher information of a set of parts, with the rest of the model held fixed.
 
 import {
+  binsOf,
   type Component,
   copyBins,
   DOPPLER,
@@ -140,17 +141,14 @@ export class Scoring {
     this.#parts = parts;
     this.#links = [];
     for (let s = 0; s < projections.length; s++) {
-      const fixed = this.#fixed[s], links: Link[] = [], bins = { from: size, to: 0 };
+      const fixed = this.#fixed[s], links: Link[] = [];
       this.#links.push(links);
       if (!fixed) continue;
       for (let j = 0; j < parts.length; j++) {
         const line = lineIn(parts[j], s);
-        if (!line) continue;
-        links.push(this.#link(parts[j], this.index[j], line, slot++));
-        bins.from = Math.min(bins.from, line.from);
-        bins.to = Math.max(bins.to, line.to);
+        if (line) links.push(this.#link(parts[j], this.index[j], line, slot++));
       }
-      const model = scratch("model", s, size);
+      const model = scratch("model", s, size), bins = binsOf(parts, s);
       copyBins(model, fixed, bins);
       for (const { line, slopes, tailed } of links) shape.draw(model, line, line.from, line.to, slopes, tailed);
       gain += projections[s].looks * logLikelihoodRatio(projections[s].data, model, fixed, bins);
