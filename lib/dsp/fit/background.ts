@@ -5,6 +5,7 @@ import { beatHzPerKm } from "../../radar/beat.ts";
 import { binHz } from "../../radar/radar.ts";
 import type { Spectra } from "../frames.ts";
 import { square } from "../statistics.ts";
+import { zeros } from "./arrays.ts";
 import { adaptiveAverage, blockEdges, blockMeans, blockMedians, joined, medianAverage } from "./floor.ts";
 import { findMains, humPower } from "./hum.ts";
 import type { Bins, LineShape } from "./shape.ts";
@@ -40,7 +41,7 @@ function mean(values: Float64Array): number {
 function referenceOf({ radar, values, looks }: Spectra): Reference {
   const n = radar.samplesPerSweep, zero = n >> 1;
   const sides = radar.waveform.segments.map((segment) => Math.sign(beatHzPerKm(segment)));
-  const power = new Float64Array(n);
+  const power = zeros(n);
   function average(from: number, to: number, takes: (side: number) => boolean): number {
     const total = looks.reduce((sum, count, s) => sum + (takes(sides[s]) ? count : 0), 0);
     values.forEach((spectrum, s) => takes(sides[s]) && addScaled(power, spectrum, looks[s] / total, from, to));
@@ -90,7 +91,7 @@ export function backgroundOf(spectra: Spectra, shape: LineShape, mainsHz?: numbe
   const rough = positive(echoFree ? medians : medianAverage(medians));
   const spacing = findMains(power, rough, (mainsHz ? [mainsHz] : [50, 60]).map((hz) => hz / binHz(spectra.radar)));
   function humOver(floor: Float64Array): { hum: Float64Array; doubt: Float64Array } {
-    if (!spacing) return { hum: new Float64Array(n), doubt: new Float64Array(n) };
+    if (!spacing) return { hum: zeros(n), doubt: zeros(n) };
     const beside = (i: number) => Math.max(floor[i], ((power[i - 2] ?? 0) + (power[i + 3] ?? 0)) / 2);
     return humPower(power, spacing, shape, floor, echoFree ? (i) => floor[i] : beside);
   }

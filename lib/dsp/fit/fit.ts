@@ -5,6 +5,7 @@ import type { Echo } from "../../radar/echo.ts";
 import { binHz } from "../../radar/radar.ts";
 import type { Spectra, WindowTime } from "../frames.ts";
 import { inSearch } from "../search.ts";
+import { borrowing } from "./arrays.ts";
 import { backgroundOf } from "./background.ts";
 import { gainOf, lineIn, type Part, surprise, WIDTH } from "./model.ts";
 import { crowded } from "./moves.ts";
@@ -66,8 +67,7 @@ function candidates(problem: Problem, spectra: Spectra, settings: FitSettings, r
   }).sort((a, b) => b.echo.snrDb - a.echo.snrDb);
 }
 
-/** Fits one window's power spectra. */
-export function fitSpectra(spectra: Spectra, settings: FitSettings): WindowFit {
+function fitWindow(spectra: Spectra, settings: FitSettings): WindowFit {
   const problem = problemOf(spectra, settings);
   const found = pairings(problem, explain(problem)), { parts } = found[0];
   const echoes = parts.filter((part) => part.only < 0);
@@ -81,6 +81,11 @@ export function fitSpectra(spectra: Spectra, settings: FitSettings): WindowFit {
     hzPerKm: steepestHzPerKm(spectra.radar.waveform),
     unsigned: spectra.radar.signal === "real" && !problem.ranging,
   };
+}
+
+/** Fits one window's power spectra. */
+export function fitSpectra(spectra: Spectra, settings: FitSettings): WindowFit {
+  return borrowing(() => fitWindow(spectra, settings));
 }
 
 /** The fitted spectra and their echo-free part, laid out like `spectra.values`. */

@@ -1,6 +1,7 @@
 // The smooth noise floor under a spectrum's lines.
 
 import { gammaQuantile, medianInPlace } from "../statistics.ts";
+import { zeros } from "./arrays.ts";
 
 /** The edges of blocks of bins that narrow toward 0 Hz, where the floor is steepest. */
 export function blockEdges(n: number): number[] {
@@ -12,7 +13,7 @@ export function blockEdges(n: number): number[] {
 
 /** Straight lines between the middles of the blocks. */
 export function joined(edges: readonly number[], levels: Float64Array): Float64Array {
-  const out = new Float64Array(edges[levels.length]);
+  const out = zeros(edges[levels.length]);
   let i = 0;
   for (let j = 0; j < levels.length; j++) {
     const level = levels[j], end = (edges[j] + edges[j + 1] - 1) / 2;
@@ -24,7 +25,8 @@ export function joined(edges: readonly number[], levels: Float64Array): Float64A
 
 /** Each block's mean noise power, judged by its median. */
 export function blockMedians(power: Float64Array, edges: readonly number[], looks: number): Float64Array {
-  const copy = power.slice(), scale = 1 / gammaQuantile(looks, 0);
+  const copy = zeros(power.length), scale = 1 / gammaQuantile(looks, 0);
+  copy.set(power);
   return new Float64Array(edges.length - 1).map((_, j) => scale * medianInPlace(copy.subarray(edges[j], edges[j + 1])));
 }
 

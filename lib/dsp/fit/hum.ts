@@ -1,5 +1,6 @@
 // The harmonics of the mains in a spectrum. Frequencies are in bins.
 
+import { zeros } from "./arrays.ts";
 import type { LineShape } from "./shape.ts";
 
 /** The mains stays within this share of its nominal frequency. */
@@ -14,7 +15,7 @@ const RAISED = 1.5;
 /** The frequency of the mains, near one of the nominal ones, or nothing if the spectrum shows no comb. */
 export function findMains(power: Float64Array, floor: Float64Array, nominals: readonly number[]): number | undefined {
   const zero = power.length >> 1, top = power.length - zero - 2;
-  const raised = new Float64Array(top + 2);
+  const raised = zeros(top + 2);
   for (let k = 1; k < raised.length; k++) {
     const ratio = (power[zero + k] / floor[zero + k] + power[zero - k] / floor[zero - k]) / (2 * RAISED);
     if (ratio > 1) raised[k] = Math.log(ratio);
@@ -70,7 +71,7 @@ export function humPower(
     const excess = left * (power[i] - level) + right * (power[i + 1] - level);
     if (order) strengths[orders + order] = Math.max(0, excess / (left * left + right * right));
   }
-  const hum = new Float64Array(n), doubt = new Float64Array(n);
+  const hum = zeros(n), doubt = zeros(n);
   for (let j = 0; j < strengths.length; j++) {
     const centre = zero + (j - orders) * spacing, i = Math.floor(centre), strength = strengths[j];
     const reach = Math.min(40, 1 + Math.sqrt(5 * strength / floor[i]));

@@ -1,6 +1,7 @@
 // The parts of a window's model, and the likelihood of a set of them.
 
 import { square } from "../statistics.ts";
+import { scratch } from "./arrays.ts";
 import { noiseAt, type Problem } from "./problem.ts";
 import type { Bins, Line } from "./shape.ts";
 
@@ -157,16 +158,6 @@ export function logLikelihoodRatio(
     if ((product *= ratio) > 1e200) sum -= Math.log(product), product = 1;
   }
   return sum - Math.log(product);
-}
-
-const buffers = new Map<string, Float64Array[]>();
-
-/** A working array of at least this length. It belongs to whoever last asked for this purpose and index. */
-export function scratch(purpose: string, index: number, length: number): Float64Array {
-  let arrays = buffers.get(purpose);
-  if (!arrays) buffers.set(purpose, arrays = []);
-  while (arrays.length <= index) arrays.push(new Float64Array(length));
-  return arrays[index].length < length ? arrays[index] = new Float64Array(length) : arrays[index];
 }
 
 /** Copies some bins of one array into another. */

@@ -2,7 +2,8 @@
 
 import { factorise, solve } from "../cholesky.ts";
 import { square } from "../statistics.ts";
-import { DOPPLER, EXTENT, type Part, partOf, POWER, RANGE, scratch, SHEAR, TAIL, touch, WIDTH } from "./model.ts";
+import { scratch } from "./arrays.ts";
+import { DOPPLER, EXTENT, type Part, partOf, POWER, RANGE, SHEAR, TAIL, touch, WIDTH } from "./model.ts";
 import type { Problem } from "./problem.ts";
 import { Scoring } from "./scoring.ts";
 import { BIN_VARIANCE } from "./shape.ts";

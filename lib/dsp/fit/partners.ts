@@ -1,17 +1,8 @@
 // A line fixes one combination of range and Doppler. This finds the places along it where the other spectra agree.
 
 import { square } from "../statistics.ts";
-import {
-  DOPPLER,
-  drawParts,
-  narrowness,
-  type Part,
-  partOf,
-  type PlacedLine,
-  RANGE,
-  scratch,
-  withPowers,
-} from "./model.ts";
+import { scratch } from "./arrays.ts";
+import { DOPPLER, drawParts, narrowness, type Part, partOf, type PlacedLine, RANGE, withPowers } from "./model.ts";
 import type { Problem } from "./problem.ts";
 import { BOX_SIGMAS, deviance } from "./seeds.ts";
 import { BIN_VARIANCE, type Line, sigmaOf } from "./shape.ts";

@@ -6,6 +6,7 @@ import { binHz } from "../../radar/radar.ts";
 import type { Spectra } from "../frames.ts";
 import { reachesERegion, resolveSearch, type Search } from "../search.ts";
 import { binsPerFreedom } from "../taper.ts";
+import { zeros } from "./arrays.ts";
 import { backgroundOf, floorGain } from "./background.ts";
 import { type Bins, LineShape } from "./shape.ts";
 
@@ -83,7 +84,7 @@ export function problemOf(spectra: Spectra, settings: FitSettings): Problem {
     };
     const looks = spectra.looks[s] / binsPerFreedom(taper), power = values[s];
     const gain = floorGain(power, background, band, looks);
-    const data = new Float64Array(size), base = new Float64Array(size);
+    const data = zeros(size), base = zeros(size);
     for (let i = band.from; i < band.to; i++) {
       const noise = gain * floor[i];
       base[i] = Math.sqrt(noise * noise + doubt[i]) + (Math.abs(i - zero) <= LEAK_BINS ? 10 * power[i] : 0);

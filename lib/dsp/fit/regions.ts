@@ -1,17 +1,7 @@
 // Real lines are skewed or flat-topped, and a strong one takes several parts to describe. One region is one row.
 
-import {
-  drawParts,
-  gains,
-  lineIn,
-  type Part,
-  partOf,
-  type PlacedLine,
-  POWER,
-  scratch,
-  strain,
-  total,
-} from "./model.ts";
+import { scratch } from "./arrays.ts";
+import { drawParts, gains, lineIn, type Part, partOf, type PlacedLine, POWER, strain, total } from "./model.ts";
 import { without } from "./moves.ts";
 import type { Problem } from "./problem.ts";
 import { heightAt, sigmaOf } from "./shape.ts";

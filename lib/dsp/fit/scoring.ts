@@ -1,5 +1,6 @@
 // The score and the Fisher information of a set of parts, with the rest of the model held fixed.
 
+import { scratch } from "./arrays.ts";
 import {
   binsOf,
   type Component,
@@ -15,7 +16,6 @@ import {
   POWER,
   powerPull,
   RANGE,
-  scratch,
   SHEAR,
   shearPull,
   strain,

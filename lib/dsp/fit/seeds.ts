@@ -1,7 +1,8 @@
 // First guesses at the lines that a model leaves unexplained in one spectrum.
 
 import { gammaQuantile } from "../statistics.ts";
-import { drawParts, type Part, type PlacedLine, scratch } from "./model.ts";
+import { scratch } from "./arrays.ts";
+import { drawParts, type Part, type PlacedLine } from "./model.ts";
 import type { Problem, Projection } from "./problem.ts";
 import { BIN_VARIANCE, type Bins, heightAt, type Line, sigmaOf } from "./shape.ts";
 

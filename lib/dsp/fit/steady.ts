@@ -1,6 +1,7 @@
 // What an echo-free spectrum shows beyond its floor and its comb of hum: carriers, and ripple.
 
 import { gammaQuantile, square } from "../statistics.ts";
+import { zeros } from "./arrays.ts";
 import type { Background } from "./background.ts";
 
 /** A bin holds a carrier if it lies this many standard deviations high. */
@@ -14,7 +15,7 @@ const MOST_SCATTER = 6;
 
 /** Running sums of each bin's squared deviation from the background, in variances. */
 function scatterSums({ floor, lines, doubt }: Background, power: Float64Array, looks: number): Float64Array {
-  const sums = new Float64Array(power.length + 1);
+  const sums = zeros(power.length + 1);
   for (let i = 0, sum = 0; i < power.length; i++) {
     const scatter = looks * square(power[i] - floor[i] - lines[i]) / (square(floor[i]) + doubt[i]);
     sums[i + 1] = sum += scatter < MOST_SCATTER ? scatter : MOST_SCATTER;

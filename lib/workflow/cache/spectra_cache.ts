@@ -128,7 +128,9 @@ export class SpectraCache implements AsyncDisposable {
       for (let blob = 0, next; !(next = await source.next()).done; blob++) {
         const body = serialize(next.value);
         await writing;
-        if ((bytes += body.length) <= maxBytes) writing = this.#write((store) => store.write(id, blob, body));
+        if ((bytes += body.length) <= maxBytes) {
+          writing = this.#write((store) => store.write(id, blob, body)).then(() => release(body));
+        }
         yield next.value;
       }
       whole = await content.holds();

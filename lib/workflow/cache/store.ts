@@ -110,7 +110,10 @@ export class Store {
 
   /** One blob, in a buffer of its own, or nothing if it has gone or does not match its checksum. */
   async read(id: string, blob: number): Promise<Uint8Array | undefined> {
-    const bytes = concat((await this.#list<Uint8Array>(["piece", id, blob])).map(({ value }) => value));
+    const pieces = (await this.#list<Uint8Array>(["piece", id, blob])).map(({ value }) => value);
+    const bytes = concat(pieces);
+    // The pieces are views of the database's reply. A small reply may share its buffer with others.
+    if (pieces.length > 1) release(new Uint8Array(pieces[0].buffer));
     const body = bytes.subarray(0, -4);
     return body.length && checksum(id, blob, body) === viewOf(bytes).getUint32(body.length) ? body : undefined;
   }

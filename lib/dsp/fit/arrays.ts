@@ -1,0 +1,34 @@
+// Arrays that are used again from window to window. Left to the collector, they pile up by some 60 MB on each thread.
+
+const buffers = new Map<string, Float64Array[]>();
+
+/** A working array of at least this length. It belongs to whoever last asked for this purpose and index. */
+export function scratch(purpose: string, index: number, length: number): Float64Array {
+  let arrays = buffers.get(purpose);
+  if (!arrays) buffers.set(purpose, arrays = []);
+  while (arrays.length <= index) arrays.push(new Float64Array(length));
+  return arrays[index].length < length ? arrays[index] = new Float64Array(length) : arrays[index];
+}
+
+const lent: Float64Array[] = [];
+
+/** How many of those are in use, or nothing outside {@link borrowing}. */
+let used: number | undefined;
+
+/** An array of zeros. Within {@link borrowing}, it is good only until that returns. */
+export function zeros(length: number): Float64Array {
+  if (used === undefined) return new Float64Array(length);
+  if (lent[used]?.length !== length) lent[used] = new Float64Array(length);
+  return lent[used++].fill(0);
+}
+
+/** Runs `act`, whose result must not hold an array from {@link zeros}. */
+export function borrowing<T>(act: () => T): T {
+  const before = used;
+  used ??= 0;
+  try {
+    return act();
+  } finally {
+    used = before;
+  }
+}
