@@ -9,6 +9,9 @@ import { COOPER_RAMP, defineRadar, type SceneEcho, simulate, triangle, writeReco
 const SWEEPS_PER_FILE = 10_000, FILES = 10;
 const [FMCW, BASELINE] = ["../tasks/fmcw.ts", "baseline.py"].map((to) => fileURLToPath(new URL(to, import.meta.url)));
 
+/** As in the `analyse` task. */
+const V8_FLAGS = "--v8-flags=--max-semi-space-size=4";
+
 /** One line of the table. Its time is divided by that of the case `against`, and should come under `target`. */
 interface Case {
   readonly name: string;
@@ -73,7 +76,12 @@ function casesOf(dir: string, files: readonly string[], python?: string): Case[]
   );
   const ours = (name: string, paths: readonly string[], flags: string[], against?: Case, target?: number) => {
     const out = ["--no-plots", "--out", join(dir, `out ${name}`)];
-    return made(name, [[[Deno.execPath(), "run", "-A", FMCW, "analyse", ...paths, ...flags, ...out]]], against, target);
+    return made(
+      name,
+      [[[Deno.execPath(), "run", "-A", V8_FLAGS, FMCW, "analyse", ...paths, ...flags, ...out]]],
+      against,
+      target,
+    );
   };
   const numpy = (paths: readonly string[], queue: number) =>
     paths.map((path) => [python!, BASELINE, path, join(dir, `numpy ${queue}`)]);
@@ -89,6 +97,7 @@ function casesOf(dir: string, files: readonly string[], python?: string): Case[]
     ours("Convolution from the cache", first, cached, one, 0.25),
     ten,
     ours("Convolution, ten files", files, fresh, ten, 0.65),
+    ours("Fit, ten files", files, ["--method", "fit", "--no-cache"], ten),
     ours("Convolution from the cache, ten files", files, cached, ten),
   ].filter((timed) => timed !== undefined);
 }

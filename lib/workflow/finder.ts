@@ -106,7 +106,10 @@ export class Finder {
 
   #send(): void {
     const windows = this.#batch.splice(0);
-    const task = this.pool!.start("find", { recipe: this.plan.finder!.recipe, frames: windows.map((w) => w.frame) }, 2);
+    // Copies that are given away leave no garbage, as a message that copies them does.
+    const frames = windows.map(({ frame }) => ({ ...frame, values: frame.values.map((values) => values.slice()) }));
+    const buffers = frames.flatMap(({ values }) => values.map(({ buffer }) => buffer));
+    const task = this.pool!.start("find", { recipe: this.plan.finder!.recipe, frames }, 2, buffers);
     const result = task.next().then(({ value }): [typeof windows, unknown[]] => [windows, value as unknown[]]);
     result.catch(() => {}); // It is thrown when it is collected.
     this.#underWay.push(result);

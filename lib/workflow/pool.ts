@@ -62,8 +62,13 @@ export class Pool implements Disposable {
     while (this.#members.length < this.size) this.#spawn();
   }
 
-  /** Starts a task now. It pauses when it is `ahead` items ahead of its reader. */
-  start<K extends keyof Tasks>(task: K, input: Parameters<Tasks[K]>[0], ahead: number): Items<K> {
+  /** Starts a task now. It pauses when it is `ahead` items ahead of its reader. `transfer` is given away with the input. */
+  start<K extends keyof Tasks>(
+    task: K,
+    input: Parameters<Tasks[K]>[0],
+    ahead: number,
+    transfer: Transferable[] = [],
+  ): Items<K> {
     const id = this.#nextId++;
     const { worker, tasks } = this.#choose(task);
     const send = (request: Request) => worker.postMessage(request);
@@ -77,7 +82,7 @@ export class Pool implements Disposable {
         wake();
       },
     });
-    send({ id, start: { task, input }, credit: ahead });
+    worker.postMessage({ id, start: { task, input }, credit: ahead } satisfies Request, transfer);
     const items: Running<unknown> = {
       async next() {
         if (!replies.length) await new Promise<void>((resolve) => wake = resolve);
