@@ -64,7 +64,7 @@ export function rangeDopplerMaps(snr: SnrSpectra, options: SearchOptions = {}): 
   const { radar, timeS, durationS } = snr;
   const { segments } = radar.waveform;
   const { rangeKm, dopplerHz } = mapAxes(radar, resolveSearch(radar, options));
-  const main = mainPair(radar);
+  const main = mainPair(radar), zero = radar.samplesPerSweep >> 1;
   const groups: number[][] = [main];
   segments.forEach((up, u) => {
     const d = segments.findIndex((down, i) => down.slopeHzPerS === -up.slopeHzPerS && !groups.flat().includes(i));
@@ -74,9 +74,18 @@ export function rangeDopplerMaps(snr: SnrSpectra, options: SearchOptions = {}): 
   return groups.map((group) => {
     const at = pointSnr(snr, group);
     const cells = new Float32Array(rangeKm.count * dopplerHz.count);
-    for (let r = 0, i = 0; r < rangeKm.count; r++) {
+    // The map is empty except along the islands of any one of its spectra.
+    const stripes = islands(snr.values[group[0]]), hzPerKm = beatHzPerKm(segments[group[0]]);
+    for (let r = 0; r < rangeKm.count; r++) {
       const range = rangeKm.first + r * rangeKm.step;
-      for (let d = 0; d < dopplerHz.count; d++) cells[i++] = at(range, dopplerHz.first + d * dopplerHz.step);
+      const column = (place: number) =>
+        ((place - zero) * binHz(radar) - hzPerKm * range - dopplerHz.first) / dopplerHz.step;
+      for (const { first, last } of stripes) {
+        const end = Math.min(dopplerHz.count, column(last + 1));
+        for (let d = Math.max(0, Math.floor(column(first - 1))); d < end; d++) {
+          cells[r * dopplerHz.count + d] = at(range, dopplerHz.first + d * dopplerHz.step);
+        }
+      }
     }
     const { slopeHzPerS, durationS: sweepS } = segments[group[0]];
     const label = group.length > 2 ? "combined" : `${frequencyLabel(slopeHzPerS * sweepS)} sweeps`;
