@@ -2,9 +2,9 @@
 
 import { analyse, defineRadar, simulate, triangle, writeRecording } from "../../mod.ts";
 import { ARRAYS } from "../../lib/workflow/analyse.ts";
-import { inFolder as withFolder } from "../support.ts";
+import { inFolder as withFolder, ROOT } from "../support.ts";
 
-export { ROOT } from "../support.ts";
+export { ROOT };
 
 /** The 2004 slope with a quarter of its samples. 20 sweeps last 1.1 s. */
 export const RADAR = defineRadar(triangle({ startHz: 49.42e6, bandwidthHz: 40e3, sweepS: 0.0552 }), {
