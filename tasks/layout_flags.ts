@@ -25,10 +25,10 @@ export function withLayoutFlags(command: Command): Command {
 
 /** The layout that those flags give, and the other flags. */
 export function splitLayout<Flags extends object>(flags: Flags): [Layout, Flags] {
-  const { channels, ...rest } = flags as Flags & { channels?: Layout; swapIq?: boolean };
+  const { channels, ...rest } = flags as Flags & { channels?: Layout };
   const part = (own: boolean) =>
     Object.fromEntries(Object.entries(rest).filter(([key]) => FIELDS.includes(key) === own));
-  return [{ ...channels, ...part(true), ...rest.swapIq && { swapped: true } }, part(false) as Flags];
+  return [{ ...channels, ...part(true) }, part(false) as Flags];
 }
 
 /** What those flags and a --workflow say of a file. */

@@ -6,11 +6,11 @@ import type { Recording, Sweep } from "../radar/radar.ts";
 import { type Conversion, type ConvertOptions, targetOf, timeSpan } from "./convert_options.ts";
 import { counted, fileError } from "./files.ts";
 import { unusedLayout } from "./layout.ts";
-import { type AnyFile, openFile, recordingOf, statedBy } from "./open.ts";
+import { type AnyFile, openFile, originOf, recordingOf, statedBy } from "./open.ts";
 import { writeArchive } from "./rdat_writer.ts";
 import { fileStartS } from "./sample_sweeps.ts";
 import { type Capture, type Frames, writeSigmfArchive, writeSigmfPair, writeWav } from "./sample_writer.ts";
-import { fileWarnings, frameReader, type Origin, sampleBlocks, type SampleFile } from "./samples.ts";
+import { fileWarnings, frameReader, sampleBlocks, type SampleFile } from "./samples.ts";
 import { markDelayS } from "./sigmf_meta.ts";
 import { findSync } from "./sync_search.ts";
 
@@ -63,10 +63,6 @@ async function* fitting24Bits(sweeps: AsyncIterable<Sweep>, { input, warn }: Job
     );
   }
   if (over) warn(`${input} has ${counted(over, "sample")} beyond full scale: clipped`);
-}
-
-function originOf({ rdat, samples }: AnyFile): Origin {
-  return { notes: (rdat?.extension ?? samples)?.notes, header: (rdat ?? samples).header };
 }
 
 function sweepFrames(file: AnyFile, recording: Recording, job: Job): Frames {

@@ -7,7 +7,7 @@ import { openRdat } from "./rdat_open.ts";
 import { type Chunks, type RdatFile, rdatSweeps } from "./rdat_reader.ts";
 import { containerOf, mainPath } from "./recognise.ts";
 import { repaired } from "./repair.ts";
-import type { Description, SampleFile } from "./samples.ts";
+import type { Description, Origin, SampleFile } from "./samples.ts";
 
 export { fileSize };
 
@@ -79,9 +79,14 @@ export function statedBy({ rdat, samples }: AnyFile): Stated {
   return { marked: !!samples.marks, dated: samples.startS !== undefined, sampleRateHz: samples.sampleRateHz };
 }
 
+/** What an opened file keeps of its origin. */
+export function originOf({ rdat, samples }: AnyFile): Origin {
+  return { notes: (rdat?.extension ?? samples)?.notes, header: (rdat ?? samples).header };
+}
+
 /** Whether a file's notes say that the simulator or the emulated station made it. */
-export function isSimulated({ rdat, samples }: AnyFile): boolean {
-  const notes = (rdat?.extension ?? samples)?.notes;
+export function isSimulated(file: AnyFile): boolean {
+  const { notes } = originOf(file);
   return notes?.simulated === true || notes?.emulated === true;
 }
 

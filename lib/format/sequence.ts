@@ -2,6 +2,7 @@
 
 import { advance, cadenceOf, cadenceSweeps, slackS, type Stamp, turnToTurnS } from "../radar/cadence.ts";
 import type { Radar, Sweep } from "../radar/radar.ts";
+import { hasClock } from "../radar/time.ts";
 
 /** How far ahead a missing sweep is sought: in sweeps, and in samples for a radar with long ones. */
 const DEPTH = 64, DEPTH_SAMPLES = 2 ** 23;
@@ -82,7 +83,7 @@ export class Sequencer {
     const strays = pending.findIndex(({ timeS }) => Math.abs(timeS - medianS) <= this.farS);
     // Sweeps that follow each other may be the true end of an earlier run, unless the clock was not even set.
     const doubtful = strays === 1 ||
-      (strays > 1 && (!this.#steps(pending[0], pending[1]) || unset(pending[0], medianS)));
+      (strays > 1 && (!this.#steps(pending[0], pending[1]) || (!hasClock(pending[0].timeS) && hasClock(medianS))));
     if (doubtful && strays <= MOST_STRAYS && pending.length > 2 * strays) {
       for (let i = strays - 1; i >= 0; i--) {
         this.#restamp(i, pending[i + 1].timeS - this.#gapS(pending[i], pending[i + 1]));
@@ -134,10 +135,4 @@ export class Sequencer {
     }
     return 0;
   }
-}
-
-/** A clock that has not been set counts from 1970. */
-function unset({ timeS }: Stamp, trueS: number): boolean {
-  const YEAR_S = 365 * 86400;
-  return timeS < YEAR_S && trueS > YEAR_S;
 }

@@ -1,7 +1,7 @@
 // Units and time axes. No label depends on the local time zone.
 
 import type { Span } from "../radar/checks.ts";
-import { isoTime } from "../radar/time.ts";
+import { hasClock, isoTime } from "../radar/time.ts";
 import type { Axis, WindowTime } from "../dsp/frames.ts";
 import { type Part, position, short } from "./figure.ts";
 
@@ -32,11 +32,6 @@ export function edges({ first, step, count }: Axis): Span {
 }
 
 const DAY_S = 86_400;
-
-/** A recording without a clock starts at Unix time 0, and none lasts a year. */
-export function hasClock(timeS: number): boolean {
-  return timeS > 365 * DAY_S;
-}
 
 /** An instant in words: "2004-07-23 02:47:12.5 UTC", or "12.5 s" without a clock. */
 export function timeLabel(timeS: number): string {

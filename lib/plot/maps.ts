@@ -4,7 +4,8 @@ import { InputError, type Span } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import type { RangeDopplerMap } from "../dsp/frames.ts";
 import type { RunView, WindowView } from "../dsp/views.ts";
-import { edges, frequencyUnit, hasClock, rangeUnit, scaled, timeLabel, windowLabel } from "./axes.ts";
+import { hasClock } from "../radar/time.ts";
+import { edges, frequencyUnit, rangeUnit, scaled, timeLabel, windowLabel } from "./axes.ts";
 import { type Gradient, gradientChannel, legendLayer, OBSERVED, snrGradient } from "./colors.ts";
 import {
   extent,

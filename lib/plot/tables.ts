@@ -1,9 +1,9 @@
 // The report's tables of events and of counts by hour.
 
 import { ECHO_TYPES, type EchoType } from "../radar/echo.ts";
-import { isoTime } from "../radar/time.ts";
+import { hasClock, isoTime } from "../radar/time.ts";
 import type { EchoEvent, HourCount, RunView } from "../dsp/views.ts";
-import { hasClock, rangeUnit } from "./axes.ts";
+import { rangeUnit } from "./axes.ts";
 import { grouped, paragraph, table } from "./html.ts";
 
 const MOST_EVENTS = 1000;

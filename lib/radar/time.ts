@@ -31,3 +31,8 @@ export function parseUtc(field: string, text: string): number {
   const offsetS = (parts!.sign === "-" ? -60 : 60) * (60 * hours + minutes);
   return date.getTime() / 1000 + 3600 * hour + 60 * minute - offsetS + second;
 }
+
+/** A recording without a clock, or with one that was never set, starts at Unix time 0, and none lasts a year. */
+export function hasClock(timeS: number): boolean {
+  return timeS > 365 * 86_400;
+}

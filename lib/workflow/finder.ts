@@ -106,7 +106,7 @@ export class Finder {
 
   #send(): void {
     const windows = this.#batch.splice(0);
-    // Copies that are given away leave no garbage, as a message that copies them does.
+    // A message that made the copies itself would leave garbage on this thread.
     const frames = windows.map(({ frame }) => ({ ...frame, values: frame.values.map((values) => values.slice()) }));
     const buffers = frames.flatMap(({ values }) => values.map(({ buffer }) => buffer));
     const task = this.pool!.start("find", { recipe: this.plan.finder!.recipe, frames }, 2, buffers);

@@ -2,6 +2,7 @@
 
 import { Windower } from "../dsp/windows.ts";
 import { sameRadar } from "../radar/radar.ts";
+import { hasClock } from "../radar/time.ts";
 import { type Input, startS, sweepPeriodS, within } from "./inputs.ts";
 
 /** The guess at a file's length is not short by more than this factor, unless it holds next to no noise. */
@@ -34,8 +35,8 @@ function stampedBetween(inputs: readonly Input[], fromS: number, toS: number, in
   return [...inputs.slice(from, first), ...holding];
 }
 
-/** A clock that has been set steps by less than a day. One that has not counts from 1970. */
-const MOST_STEP_S = 86_400, UNSET_S = 365 * MOST_STEP_S;
+/** A clock that has been set steps by less than a day. */
+const MOST_STEP_S = 86_400;
 
 /**
  * The inputs to read for the windows that begin from `fromS` and before `toS`. The clock may have stepped into that
@@ -46,6 +47,6 @@ export function neededBetween(inputs: readonly Input[], fromS: number, toS: numb
   return inputs.filter((input, i) => {
     if (stamped.has(input)) return true;
     if (!input.joins || (inputs[i + 1] && seemsToFollow(input, inputs[i + 1]))) return false;
-    return startS(input) < UNSET_S || (startS(input) > fromS - MOST_STEP_S && startS(input) < toS + MOST_STEP_S);
+    return !hasClock(startS(input)) || (startS(input) > fromS - MOST_STEP_S && startS(input) < toS + MOST_STEP_S);
   });
 }

@@ -32,7 +32,8 @@ interface Chain {
 const settled = ({ windows, lead, prior, decided }: Chain): boolean =>
   decided || lead + prior / windows >= CHANCE_LEAD * Math.sqrt(windows);
 
-const holds = (pairing: Pairing, echo: Echo, fit: WindowFit): boolean =>
+/** Whether a pairing has a row that may be this echo. */
+export const holds = (pairing: Pairing, echo: Echo, fit: WindowFit): boolean =>
   pairing.echoes.some((other) => continues(other.echo, echo, fit));
 
 const surpriseOf = ({ echoes }: Pairing): number => total(echoes.map(({ surprise }) => surprise));

@@ -2,7 +2,7 @@
 // numbers still come from its own window alone.
 
 import type { Echo } from "../../radar/echo.ts";
-import { continues, twins } from "./continuity.ts";
+import { continues, holds, twins } from "./continuity.ts";
 import type { Candidate, WindowFit } from "./fit.ts";
 import { STRONG_LINE } from "./weak.ts";
 
@@ -74,9 +74,7 @@ export function decideOverTime(fits: readonly WindowFit[], evidence: number, war
   if (fits.some((fit) => fit.unsigned)) warn("CW without Q cannot give the sign of a Doppler shift: all are positive");
   return chosen.flatMap((candidates, t) =>
     candidates.filter((candidate) => candidate.wanted && believed(candidate, t)).map(({ echo }) => {
-      const against = fits[t].pairings.map(({ echoes }, i) =>
-        echoes.some((other) => continues(other.echo, echo, fits[t])) ? 0 : probabilities[t][i]
-      );
+      const against = fits[t].pairings.map((pairing, i) => holds(pairing, echo, fits[t]) ? 0 : probabilities[t][i]);
       return { ...echo, ambiguous: unsettled.has(echo) || against.reduce((sum, p) => sum + p) >= AMBIGUOUS };
     })
   );

@@ -126,8 +126,8 @@ export class LineShape {
   }
 
   /**
-   * Adds a line to the bins of `model` from `from` up to `to`. If `slopes` is given, four values for each bin go there: the derivatives by the
-   * logarithm of the power, the centre, the variance and the tail.
+   * Adds a line to the bins of `model` from `from` up to `to`. If `slopes` is given, four values for each bin go
+   * there: the derivatives by the logarithm of the power, the centre, the variance and the tail.
    */
   draw(
     model: Float64Array,

@@ -3,7 +3,8 @@
 import type { DesignFigures } from "../../radar/design.ts";
 import type { Echo } from "../../radar/echo.ts";
 import { frequencyLabel } from "../../radar/waveform.ts";
-import { hasClock, rangeUnit, timeLabel } from "../axes.ts";
+import { hasClock } from "../../radar/time.ts";
+import { rangeUnit, timeLabel } from "../axes.ts";
 import { extent, short } from "../figure.ts";
 import { grouped } from "../html.ts";
 
