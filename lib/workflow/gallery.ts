@@ -82,7 +82,7 @@ export class Gallery {
     const power = measure === "magnitude" ? values[0].map((value) => value * value) : values[0];
     const noise = medianInPlace(power.slice());
     // Hum counts as noise, or its harmonics would outshine the echoes among them.
-    const { lines } = backgroundOf({ ...spectra, values: [power] }, LineShape.of(taper));
+    const { lines } = backgroundOf({ ...spectra, values: [power] }, LineShape.of(taper), { ripple: false });
     const snr = new Float32Array(axis.count).map((_, i) => {
       const bin = (power.length >> 1) + Math.round((axis.first + i * axis.step) / binHz(radar));
       return power[bin] / (noise + lines[bin]) || 0;

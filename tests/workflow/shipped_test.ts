@@ -30,6 +30,9 @@ for (const name of ["triangle_2004", "two_bandwidth", "published", "meteors", "s
       }
       if (name === "cw") {
         assert.match(JSON.stringify(plotSpec(workflow.plots[0], run)), /Doppler shift against time/);
+        // No cell is blank, and no flank of the hum outshines the scene's echoes.
+        const most = 2 * 10 ** (Math.max(...scene.echoes.map((echo) => echo.snrDb)) / 10);
+        assert.ok(run.spectrogram.columns.every(({ snr }) => snr.every((ratio) => ratio > 0 && ratio < most)));
       }
     }));
 }

@@ -15,7 +15,7 @@ import { addSteadyRest } from "./steady.ts";
 export interface Background {
   /** The smooth noise power. */
   readonly floor: Float64Array;
-  /** The power of hum and carriers. */
+  /** The power of hum, carriers and ripple. It is negative where the ripple dips under the floor. */
   readonly lines: Float64Array;
   /** How uncertain the two make a bin: the square of the noise power that would add as much variance. */
   readonly doubt: Float64Array;
@@ -80,8 +80,12 @@ function addDoubts(
   }
 }
 
-/** The background of a window. `mainsHz` replaces the usual 50 and 60 Hz. */
-export function backgroundOf(spectra: Spectra, shape: LineShape, mainsHz?: number): Background {
+/** The background of a window. `mainsHz` replaces the usual 50 and 60 Hz. Without `ripple`, `lines` has no dips. */
+export function backgroundOf(
+  spectra: Spectra,
+  shape: LineShape,
+  { mainsHz, ripple = true }: { mainsHz?: number; ripple?: boolean },
+): Background {
   const { power, looks, echoFree } = referenceOf(spectra);
   const n = power.length, edges = blockEdges(n);
   // Noise-free data still needs a scale.
@@ -105,7 +109,7 @@ export function backgroundOf(spectra: Spectra, shape: LineShape, mainsHz?: numbe
   const background = { floor, lines, doubt };
   const smear = Math.min(MOST_SMEAR, SMEAR_PER_S * spectra.durationS);
   addDoubts(background, floorDoubt, echoFree ? HUM_UNSTEADINESS : 2, looks * square(smear));
-  if (echoFree) addSteadyRest(background, power, looks);
+  if (echoFree) addSteadyRest(background, power, looks, ripple);
   return background;
 }
 

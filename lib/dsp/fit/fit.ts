@@ -95,7 +95,7 @@ export function fittedModel(
 ): { model: Float32Array[]; background: Float32Array[] } {
   const problem = problemOf(spectra, settings);
   const parts = [...polished(problem, pairings(problem, explain(problem))[0].parts).keys()];
-  const { floor, lines } = backgroundOf(spectra, problem.shape, settings.mainsHz);
+  const { floor, lines } = backgroundOf(spectra, problem.shape, settings);
   const background = problem.projections.map(({ gain }) => floor.map((noise, i) => gain * noise + lines[i]));
   const model = background.map((levels, segment) => {
     const sum = levels.slice();

@@ -72,7 +72,7 @@ export function problemOf(spectra: Spectra, settings: FitSettings): Problem {
   const range: Span = steepest ? hull(usual.rangeKm, settings.rangeKm, steepest / binHz(radar)) : [0, 0];
   const doppler = hull(usual.dopplerHz, settings.dopplerHz, 1 / binHz(radar));
   const shape = LineShape.of(taper);
-  const background = backgroundOf(spectra, shape, settings.mainsHz);
+  const background = backgroundOf(spectra, shape, settings);
   const { floor, lines, doubt } = background;
 
   const projections = radar.waveform.segments.map((segment, s): Projection => {

@@ -56,8 +56,8 @@ function addRipple({ floor, lines, doubt }: Background, power: Float64Array, sum
 }
 
 /** Adds to a background, in place, what else is steady in the echo-free `power`. */
-export function addSteadyRest(background: Background, power: Float64Array, looks: number): void {
-  const sums = scatterSums(background, power, looks);
+export function addSteadyRest(background: Background, power: Float64Array, looks: number, ripple: boolean): void {
+  const sums = ripple && scatterSums(background, power, looks);
   addCarriers(background, power, looks);
-  addRipple(background, power, sums);
+  if (sums) addRipple(background, power, sums);
 }
