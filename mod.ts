@@ -5,14 +5,6 @@
  */
 
 // Waveforms and radars
-export { beatHz, velocityMS } from "./lib/radar/beat.ts";
-export { InputError, type Span } from "./lib/radar/checks.ts";
-export { COOPER_RAMP, COOPER_RECEIVER } from "./lib/radar/cooper.ts";
-export type { DesignFigures } from "./lib/radar/design.ts";
-export type { Echo, EchoType } from "./lib/radar/echo.ts";
-export type { Radar, Receiver, Recording, Sweep } from "./lib/radar/radar.ts";
-export { VERSION } from "./lib/radar/version.ts";
-export type { Ramp, Segment, Waveform } from "./lib/radar/waveform.ts";
 export {
   cw,
   defineRadar,
@@ -22,47 +14,66 @@ export {
   triangle,
   twoBandwidth,
   waveform,
-} from "./lib/workflow/shown.ts";
+} from "./lib/api/radar.ts";
+export { beatHz, type PointEcho, velocityMS } from "./lib/radar/beat.ts";
+export { InputError, type Span } from "./lib/radar/checks.ts";
+export { COOPER_RAMP, COOPER_RECEIVER } from "./lib/radar/cooper.ts";
+export type { DdsPlan, DdsWords } from "./lib/radar/dds.ts";
+export type { DesignFigures } from "./lib/radar/design.ts";
+export type { Echo, EchoType } from "./lib/radar/echo.ts";
+export type { Radar, Receiver, Recording, Sweep } from "./lib/radar/radar.ts";
+export { VERSION } from "./lib/radar/version.ts";
+export type { Ramp, Segment, Waveform, WaveformKind } from "./lib/radar/waveform.ts";
 
 // Simulation
+export { preset, simulate, truthOf } from "./lib/api/simulation.ts";
+export { saveSimulation } from "./lib/results/simulation.ts";
 export { type Preset, PRESET_NAMES, type PresetName } from "./lib/sim/presets.ts";
 export type { Scene, SceneEcho, SceneNoise } from "./lib/sim/scene.ts";
-export { saveSimulation } from "./lib/workflow/save_simulation.ts";
-export { preset, simulate, truthOf } from "./lib/workflow/shown.ts";
 
 // Workflows and their steps
-export type { Amplitudes, RangeDopplerMap, Region, SnrSpectra, Spectra, SweepWindow } from "./lib/dsp/frames.ts";
-export { frequencyAxis } from "./lib/dsp/frames.ts";
-export { averageSpectra, rangeConvolution, rangeDopplerMaps, windowsOf } from "./lib/workflow/shown.ts";
-export {
-  byRegion,
-  convolve,
-  percentDifference,
-  smooth,
-  spectralSnr,
-  subtractMirror,
-} from "./lib/workflow/steps/convolution.ts";
-export { classify, track } from "./lib/workflow/steps/echoes.ts";
-export { fitEchoes } from "./lib/workflow/steps/fit.ts";
-export type { Step } from "./lib/workflow/steps/step.ts";
-export {
-  balanceIq,
-  blankImpulses,
-  eachSweep,
-  subtractPreviousCycle,
-  swapIq,
-  taper,
-} from "./lib/workflow/steps/sweeps.ts";
-export { twoFft } from "./lib/workflow/steps/two_fft.ts";
+export * from "./lib/api/steps.ts";
+export type { SnrOptions } from "./lib/dsp/convolution/chain.ts";
+export type { TypeRules } from "./lib/dsp/echoes/classify.ts";
+export type { TrackRules } from "./lib/dsp/echoes/tracks.ts";
+export type { SearchOptions } from "./lib/dsp/search.ts";
+export type { Overrides } from "./lib/workflow/plan.ts";
+export type { ConvolveOptions } from "./lib/workflow/steps/convolution.ts";
+export type { FitOptions } from "./lib/workflow/steps/fit.ts";
+export type { Method, Step } from "./lib/workflow/steps/step.ts";
+export type { SweepStep } from "./lib/workflow/steps/sweeps.ts";
+export type { TwoFftOptions } from "./lib/workflow/steps/two_fft.ts";
 export { defineWorkflow, loadWorkflow, type Workflow } from "./lib/workflow/workflow.ts";
 
-// Files, analysis, plots and the station
-export * from "./lib/format/index.ts";
-export * from "./lib/workflow/index.ts";
-export * from "./lib/plot/index.ts";
-export * from "./lib/workflow/record/index.ts";
-export * from "./lib/workflow/monitor/index.ts";
+// One window, at each stage
+export type {
+  Amplitudes,
+  Axis,
+  Measure,
+  RangeDopplerMap,
+  Region,
+  SegmentArrays,
+  SnrSpectra,
+  Spectra,
+  SweepWindow,
+  WindowTime,
+} from "./lib/dsp/frames.ts";
+export { frequencyAxis } from "./lib/dsp/frames.ts";
 
-// Notebooks. These named exports take the place of the plain ones above.
-export { show } from "./lib/plot/display/show.ts";
-export { analyse, mapSpec, openRecording, plotSpec } from "./lib/workflow/shown.ts";
+// Analysis and its results
+export { analyseInto } from "./lib/analysis/analyse.ts";
+export { type CacheInfo, cacheInfo, clearCache } from "./lib/analysis/cache/manage.ts";
+export type { CacheOptions } from "./lib/analysis/cache/options.ts";
+export { type AnalyseOptions, checkAnalyseOptions } from "./lib/analysis/options.ts";
+export type { Source } from "./lib/analysis/sources.ts";
+export * from "./lib/api/analysis.ts";
+export type { EchoEvent, HourCount, RangeConvolution, RunView, Spectrogram, WindowView } from "./lib/dsp/views.ts";
+export type { Analysis, InputReport } from "./lib/results/analysis.ts";
+export { prepareFolder, type Saved, saveResults } from "./lib/results/save.ts";
+
+// Files, plots, the station and notebooks
+export * from "./lib/api/files.ts";
+export * from "./lib/api/monitor.ts";
+export * from "./lib/api/plots.ts";
+export * from "./lib/api/station.ts";
+export { show } from "./lib/notebook/show.ts";

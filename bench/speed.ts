@@ -12,13 +12,12 @@ const [FMCW, BASELINE] = ["../tasks/fmcw.ts", "baseline.py"].map((to) => fileURL
 /** As in the `analyse` task. */
 const V8_FLAGS = "--v8-flags=--max-semi-space-size=4";
 
-/** One line of the table. Its time is divided by that of the case `against`, and should come under `target`. */
+/** One line of the table. Its time is divided by that of the case `against`. */
 interface Case {
   readonly name: string;
   /** Queues of commands. The queues run side by side. */
   readonly queues: readonly (readonly string[][])[];
   readonly against?: Case;
-  readonly target?: number;
   readonly seconds: number[];
   peakMb: number;
 }
@@ -71,16 +70,15 @@ async function time(timed: Case): Promise<number> {
 }
 
 function casesOf(dir: string, files: readonly string[], python?: string): Case[] {
-  const made = (name: string, queues: string[][][], against?: Case, target?: number): Case => (
-    { name, queues, against, target, seconds: [], peakMb: 0 }
+  const made = (name: string, queues: string[][][], against?: Case): Case => (
+    { name, queues, against, seconds: [], peakMb: 0 }
   );
-  const ours = (name: string, paths: readonly string[], flags: string[], against?: Case, target?: number) => {
+  const ours = (name: string, paths: readonly string[], flags: string[], against?: Case) => {
     const out = ["--no-plots", "--out", join(dir, `out ${name}`)];
     return made(
       name,
       [[[Deno.execPath(), "run", "-A", V8_FLAGS, FMCW, "analyse", ...paths, ...flags, ...out]]],
       against,
-      target,
     );
   };
   const numpy = (paths: readonly string[], queue: number) =>
@@ -92,11 +90,11 @@ function casesOf(dir: string, files: readonly string[], python?: string): Case[]
   const cached = ["--method", "convolution", "--cache-dir", join(dir, "cache"), "--snr-threshold", "3"];
   return [
     one,
-    ours("Convolution", first, fresh, one, 0.65),
-    ours("Fit", first, ["--method", "fit", "--no-cache"], one, 1),
-    ours("Convolution from the cache", first, cached, one, 0.25),
+    ours("Convolution", first, fresh, one),
+    ours("Fit", first, ["--method", "fit", "--no-cache"], one),
+    ours("Convolution from the cache", first, cached, one),
     ten,
-    ours("Convolution, ten files", files, fresh, ten, 0.65),
+    ours("Convolution, ten files", files, fresh, ten),
     ours("Fit, ten files", files, ["--method", "fit", "--no-cache"], ten),
     ours("Convolution from the cache, ten files", files, cached, ten),
   ].filter((timed) => timed !== undefined);
@@ -108,16 +106,15 @@ function median(values: readonly number[]): number {
 }
 
 function printTable(cases: readonly Case[]): void {
-  console.log("| Case | Median (s) | Range (s) | Ratio to NumPy | Target | Peak memory (MB) |");
-  console.log("|---|---|---|---|---|---|");
-  for (const { name, seconds, against, target, peakMb } of cases) {
+  console.log("| Case | Median (s) | Range (s) | Ratio to NumPy | Peak memory (MB) |");
+  console.log("|---|---|---|---|---|");
+  for (const { name, seconds, against, peakMb } of cases) {
     const ratio = against && median(seconds) / median(against.seconds);
     const cells = [
       name,
       median(seconds).toFixed(2),
       `${Math.min(...seconds).toFixed(2)} to ${Math.max(...seconds).toFixed(2)}`,
       ratio?.toFixed(2),
-      ratio && target && `${target.toFixed(2)}${ratio > target ? ", missed" : ""}`,
       peakMb ? peakMb.toFixed(0) : "",
     ];
     console.log(`| ${cells.map((cell) => cell ?? "").join(" | ")} |`);

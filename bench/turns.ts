@@ -1,11 +1,11 @@
 // How late the sweep thread turns while every core is busy: deno run -A bench/turns.ts [SECONDS]
 // The port is the emulated cable, so the time that a real port takes over its three writes is not included.
 
-import { newCable } from "../lib/hardware/emulated_cable.ts";
+import { newCable } from "../lib/hardware/emulated/cable.ts";
 import { EMULATED_SITE } from "../lib/hardware/site.ts";
-import { planSweeps } from "../lib/hardware/sweep_plan.ts";
-import { Transmitter } from "../lib/hardware/transmitter.ts";
-import { LATE_S } from "../lib/hardware/turns.ts";
+import { planSweeps } from "../lib/hardware/dds/sweep_plan.ts";
+import { Transmitter } from "../lib/hardware/dds/transmitter.ts";
+import { LATE_S } from "../lib/hardware/dds/turns.ts";
 import { twoBandwidth } from "../lib/radar/waveform.ts";
 
 const durationS = Number(Deno.args[0] ?? 60);

@@ -28,6 +28,8 @@ for (const name of chosen === "monitor" ? ["write", "ffi"] as const : ["net"] as
 const program = new Command("fmcw")
   .description("Design, simulate, record and analyse FMCW radar experiments")
   .version(VERSION)
+  // Commander would look for colour settings in the environment, which most tasks may not read.
+  .configureOutput({ getOutHasColors: () => false, getErrHasColors: () => false })
   .exitOverride();
 
 for (const name of Object.hasOwn(COMMANDS, chosen) ? [chosen] : Object.keys(COMMANDS)) {

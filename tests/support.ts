@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
+import { stripVTControlCharacters } from "node:util";
 
 export const C = 299_792_458;
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
@@ -70,7 +71,7 @@ export async function inFolder(act) {
 
 /** Runs the real binary in the checkout. */
 export async function deno(...args) {
-  const env = { NO_COLOR: "1" };
-  const { code, stdout, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd: ROOT, env }).output();
-  return { code, out: new TextDecoder().decode(stdout), err: new TextDecoder().decode(stderr) };
+  const { code, stdout, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd: ROOT }).output();
+  const [out, err] = [stdout, stderr].map((bytes) => stripVTControlCharacters(new TextDecoder().decode(bytes)));
+  return { code, out, err };
 }

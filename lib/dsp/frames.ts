@@ -34,8 +34,10 @@ export type Measure = "magnitude" | "power" | "doppler";
  * One array for each segment of the waveform, over signed beat frequency. Element `i` of `n` lies at
  * `(i - floor(n / 2)) * sampleRateHz / n`, so 0 Hz is in the middle.
  */
-interface SegmentArrays extends WindowTime {
+export interface SegmentArrays extends WindowTime {
+  /** What sent and sampled the sweeps. */
   readonly radar: Radar;
+  /** The arrays, in the order of the segments. */
   readonly values: readonly Float32Array[];
   /** How many sweeps were averaged, for each segment. */
   readonly looks: readonly number[];
@@ -84,8 +86,11 @@ export interface SnrSpectra extends SegmentArrays {
 
 /** Evenly spaced cells. Cell `i` is centred on `first + i * step`, and its edges lie half a step to either side. */
 export interface Axis {
+  /** The centre of cell 0. */
   readonly first: number;
+  /** From one centre to the next. */
   readonly step: number;
+  /** The number of cells. */
   readonly count: number;
 }
 

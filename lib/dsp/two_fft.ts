@@ -6,7 +6,7 @@ import { binHz } from "../radar/radar.ts";
 import { axisOver } from "./convolution/map.ts";
 import type { RangeDopplerMap, Spectra } from "./frames.ts";
 import { inSearch, type Search } from "./search.ts";
-import { medianInPlace, runningMedian } from "./statistics.ts";
+import { medianInPlace, runningMedian } from "./numerics/statistics.ts";
 
 /** The chance that noise alone gives a row in one window, at the default threshold. */
 const FALSE_ALARMS = 1e-3;

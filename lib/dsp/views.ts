@@ -7,7 +7,9 @@ import type { Axis, RangeDopplerMap, SnrSpectra, Spectra, WindowTime } from "./f
 
 /** The convolution of the up and down SNR (Cooper 2006, eq. 2.12), as a share of its greatest possible value. */
 export interface RangeConvolution {
+  /** The centres of the cells. */
   readonly rangeKm: Axis;
+  /** One for each cell. */
   readonly values: Float32Array;
 }
 
@@ -15,10 +17,13 @@ export interface RangeConvolution {
 export interface WindowView extends WindowTime {
   /** One array for each segment: never the "doppler" measure. */
   readonly spectra: Spectra;
+  /** The rows of this window. */
   readonly echoes: readonly Echo[];
   /** The method's final map comes last. A two-bandwidth convolution has wide, narrow and combined; CW has none. */
   readonly maps: readonly RangeDopplerMap[];
+  /** From the convolution: what was convolved. */
   readonly snr?: SnrSpectra;
+  /** From the convolution: its result against range. */
   readonly convolution?: RangeConvolution;
   /** From the fit: the expected power and its echo-free part, laid out and scaled like `spectra.values`. */
   readonly fit?: { readonly model: readonly Float32Array[]; readonly background: readonly Float32Array[] };
@@ -26,44 +31,63 @@ export interface WindowView extends WindowTime {
 
 /** Power over noise (a linear ratio) against time and Doppler. A column of a long run is the maximum of its windows. */
 export interface Spectrogram {
+  /** The cells of a column. */
   readonly dopplerHz: Axis;
+  /** In order of time. */
   readonly columns: readonly (WindowTime & { readonly snr: Float32Array })[];
 }
 
 /** One track, summed up. Range and velocity are those of its strongest row. */
 export interface EchoEvent {
+  /** The number that its rows share. */
   readonly track: number;
+  /** That of most of its rows. */
   readonly type: EchoType;
+  /** The start of its first window. */
   readonly startS: number;
+  /** The end of its last window. */
   readonly endS: number;
+  /** How many rows it has. */
   readonly rows: number;
+  /** Of its strongest row. */
   readonly rangeKm: number;
+  /** Of its strongest row. */
   readonly velocityMS: number;
+  /** Of its strongest row. */
   readonly peakSnrDb: number;
 }
 
 /** The rows and the events that began in one UTC hour, by type. */
 export interface HourCount {
+  /** The Unix time at which the hour begins. */
   readonly hourS: number;
+  /** Rows. */
   readonly echoes: Readonly<Record<EchoType, number>>;
+  /** Tracks. */
   readonly events: Readonly<Record<EchoType, number>>;
 }
 
 /** A whole run. */
 export interface RunView {
+  /** The workflow's name. */
   readonly title: string;
   /** The first recording's radar. */
   readonly radar: Radar;
   /** Lines for the head of the report, as name and value. */
   readonly facts: readonly (readonly [string, string])[];
+  /** Each warning of the run, once. */
   readonly warnings: readonly string[];
   /** Where echoes were sought. Plain CW has no range. */
   readonly rangeKm?: Span;
+  /** The Doppler shifts that were searched. */
   readonly dopplerHz: Span;
   /** Every window analysed. Time that no window covers is a gap in the data. */
   readonly windows: readonly WindowTime[];
+  /** The rows of echoes.csv. */
   readonly echoes: readonly Echo[];
+  /** The rows of events.csv. */
   readonly events: readonly EchoEvent[];
+  /** One for each hour in which a window began. */
   readonly hours: readonly HourCount[];
   /** Windows kept in full, in time order. A view holds megabytes, so each is made on demand. */
   readonly details: readonly (WindowTime & { view(): WindowView })[];

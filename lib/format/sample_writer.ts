@@ -9,11 +9,11 @@ import { VERSION } from "../radar/version.ts";
 import { bandHz } from "../radar/waveform.ts";
 import { concat, viewOf } from "./files.ts";
 import { type Output, writeNew } from "./output.ts";
-import { headerFields } from "./rdat_layout.ts";
+import { headerFields } from "./archive/layout.ts";
 import type { Origin } from "./samples.ts";
-import { EXTENSION, MOST_METADATA_BYTES } from "./sigmf_meta.ts";
-import { BLOCK_BYTES, tarHeader } from "./tar.ts";
-import { METADATA_CHUNK } from "./wav.ts";
+import { EXTENSION, MOST_METADATA_BYTES } from "./sigmf/meta.ts";
+import { BLOCK_BYTES, tarHeader } from "./sigmf/tar.ts";
+import { METADATA_CHUNK } from "./wav/wav.ts";
 
 /** Where a sweep, or a stretch without gaps, begins. */
 export interface Capture {

@@ -5,7 +5,7 @@ import type { Stamp } from "../radar/cadence.ts";
 import type { Radar } from "../radar/radar.ts";
 import { type Datatype, LARGEST_SAMPLE, sampleReader } from "./datatype.ts";
 import { concat, counted, fileChunks, viewOf } from "./files.ts";
-import type { Header } from "./rdat_layout.ts";
+import type { Header } from "./archive/layout.ts";
 
 /** Frames that lie together in the file, from the byte `at`. */
 export interface Extent {

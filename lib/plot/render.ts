@@ -2,8 +2,8 @@
 
 import type { TopLevelSpec } from "vega-lite";
 import { InputError, messageOf } from "../radar/checks.ts";
-import { FONT, type PlotSpec } from "./figure.ts";
-import { DENSITY } from "./raster.ts";
+import { FONT, type PlotSpec } from "./parts/figure.ts";
+import { DENSITY } from "./parts/raster.ts";
 
 /** A larger figure is drawn less densely, which bounds the memory that its PNG takes. */
 const MOST_PIXELS = 8e6;

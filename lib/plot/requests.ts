@@ -2,10 +2,10 @@
 
 import { checkChoice, checkKeys, checkNumber, InputError } from "../radar/checks.ts";
 
-const COLORS = ["snr", "velocity", "type"] as const;
+const COLORS: readonly PlotColor[] = ["snr", "velocity", "type"];
 
 /** What the colour of an echo shows. */
-export type PlotColor = typeof COLORS[number];
+export type PlotColor = "snr" | "velocity" | "type";
 
 /** One plot that a run should give. */
 export type PlotRequest =

@@ -6,7 +6,9 @@ export const LIGHT_M_S = 299_792_458;
 
 /** An echo without width or extent. Doppler is positive toward the radar. */
 export interface PointEcho {
+  /** From the radar. */
   readonly rangeKm: number;
+  /** Positive toward the radar. */
   readonly dopplerHz: number;
 }
 

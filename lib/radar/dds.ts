@@ -11,8 +11,9 @@ const MAX_SLOPE_ERROR = 0.01;
 
 /** The AD9954's words for one segment. A CW segment has equal limits and no step. */
 export interface DdsWords {
-  /** The lower and upper frequency, in counts. */
+  /** The lower frequency, in counts. */
   readonly ftw0: number;
+  /** The upper frequency, in counts. */
   readonly ftw1: number;
   /** Counts per step. */
   readonly delta: number;
@@ -22,6 +23,7 @@ export interface DdsWords {
 
 /** The nearest that the synthesiser comes to a waveform. */
 export interface DdsPlan {
+  /** One set for each segment. */
   readonly words: readonly DdsWords[];
   /** The same band as was asked for, with the slopes and times that the words really give. */
   readonly waveform: Waveform;

@@ -1,4 +1,7 @@
-/** The classes of echo (Cooper 2006, section 1.4). */
+/**
+ * The classes of echo (Cooper 2006, section 1.4).
+ * @internal
+ */
 export const ECHO_TYPES = ["meteor", "I", "II", "III", "IV", "unknown"] as const;
 
 /** One of the classes of echo. */

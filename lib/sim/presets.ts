@@ -34,7 +34,7 @@ const TYPE_I = { type: "I", widthHz: 12, extentKm: 4 } as const;
 const TYPE_III = { type: "III", widthHz: 8, extentKm: 3 } as const;
 const TYPE_IV = { type: "IV", rangeKm: 590, dopplerHz: 375, widthHz: 16, extentKm: 4, snrDb: 18 } as const;
 
-const twoRegions = (): Preset =>
+const twoRegions = () =>
   november(
     "Two regions, and ghosts that differ between the bandwidths",
     "04:24:49",
@@ -43,8 +43,8 @@ const twoRegions = (): Preset =>
     { ...TYPE_I, rangeKm: 680, dopplerHz: 100, snrDb: 17, extentKm: 5 },
   );
 
-const PRESETS = {
-  "fig-4.13": (): Preset =>
+const PRESETS: Record<PresetName, () => Preset> = {
+  "fig-4.13": () =>
     july(
       "A strong echo behind a weak one",
       "02:47:26",
@@ -52,7 +52,7 @@ const PRESETS = {
       { ...TYPE_I, rangeKm: 773, dopplerHz: 100, snrDb: 17 },
       { ...TYPE_I, rangeKm: 690, dopplerHz: 105, snrDb: 5, extentKm: 10 },
     ),
-  "fig-5.1": (): Preset =>
+  "fig-5.1": () =>
     july("A meteor", "06:38:54", 3, {
       type: "meteor",
       rangeKm: 615,
@@ -61,11 +61,11 @@ const PRESETS = {
       startS: 0.4,
       decayS: 0.7,
     }),
-  "fig-5.2": (): Preset => july("Type I", "06:44:33", 3, { ...TYPE_I, rangeKm: 850, dopplerHz: -120, snrDb: 16 }),
-  "fig-5.3": (): Preset =>
+  "fig-5.2": () => july("Type I", "06:44:33", 3, { ...TYPE_I, rangeKm: 850, dopplerHz: -120, snrDb: 16 }),
+  "fig-5.3": () =>
     july("Type II", "07:15:25", 3, { type: "II", rangeKm: 625, dopplerHz: 5, widthHz: 60, extentKm: 6, snrDb: 14 }),
-  "fig-5.4": (): Preset => july("Type III", "02:46:57", 3, { ...TYPE_III, rangeKm: 625, dopplerHz: 60, snrDb: 24 }),
-  "fig-5.5": (): Preset =>
+  "fig-5.4": () => july("Type III", "02:46:57", 3, { ...TYPE_III, rangeKm: 625, dopplerHz: 60, snrDb: 24 }),
+  "fig-5.5": () =>
     july(
       "One region fades as another grows, with ghosts between",
       "02:47:02",
@@ -76,9 +76,9 @@ const PRESETS = {
   "fig-5.10": twoRegions,
   "fig-5.11": twoRegions,
   "fig-5.12": twoRegions,
-  "fig-5.13": (): Preset =>
+  "fig-5.13": () =>
     november("Type IV", "04:26:01", 24, TYPE_IV, { ...TYPE_I, rangeKm: 625, dopplerHz: 100, snrDb: 5, riseS: 40 }),
-  "fig-5.14": (): Preset =>
+  "fig-5.14": () =>
     november(
       "Type IV fades as Type I grows and comes closer",
       "04:27:49",
@@ -89,7 +89,18 @@ const PRESETS = {
 } as const;
 
 /** The name of a preset: the figure of Cooper (2006) that it recreates. */
-export type PresetName = keyof typeof PRESETS;
+export type PresetName =
+  | "fig-4.13"
+  | "fig-5.1"
+  | "fig-5.2"
+  | "fig-5.3"
+  | "fig-5.4"
+  | "fig-5.5"
+  | "fig-5.10"
+  | "fig-5.11"
+  | "fig-5.12"
+  | "fig-5.13"
+  | "fig-5.14";
 
 /** The names of all presets. */
 export const PRESET_NAMES = Object.keys(PRESETS) as readonly PresetName[];

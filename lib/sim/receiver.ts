@@ -1,4 +1,4 @@
-import { fourierTransform } from "../dsp/fft.ts";
+import { fourierTransform } from "../dsp/numerics/fft.ts";
 import type { Radar } from "../radar/radar.ts";
 import { addTone, type Block, coherentSignal, echoPower, envelopeSpan, lineShares, scatterers } from "./echoes.ts";
 import { Random } from "./random.ts";

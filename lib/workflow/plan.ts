@@ -1,7 +1,8 @@
 // From a workflow and the flags that override it to the steps that will run.
 
 import type { Measure } from "../dsp/frames.ts";
-import { checkSearch, type SearchOptions } from "../dsp/search.ts";
+import { checkSearch, resolveSearch, type SearchOptions } from "../dsp/search.ts";
+import type { RunView } from "../dsp/views.ts";
 import { defaultPlots, type PlotRequest } from "../plot/requests.ts";
 import { checkChoice, checkNumber, InputError } from "../radar/checks.ts";
 import { COOPER_INTEGRATION_S } from "../radar/cooper.ts";
@@ -15,15 +16,18 @@ import { INTEGRATION_LIMITS, type Workflow } from "./workflow.ts";
 
 /** Settings that take the place of a workflow's own. */
 export interface Overrides extends SearchOptions {
+  /** How echoes are found. Default: the fit, or two FFTs for a sawtooth. */
   method?: Method;
+  /** The length of a window, rounded to whole cycles. Default 4.5. */
   integrationS?: number;
   /** A ratio: of amplitudes for the convolution, of powers for the other methods. */
   snrThreshold?: number;
+  /** Exchanges I and Q. */
   swapIq?: boolean;
 }
 
 /** All that the spectra depend on besides the recording. */
-export interface Upstream {
+export interface Integration {
   readonly integrationS: number;
   readonly measure: Measure;
   readonly balance: boolean;
@@ -32,10 +36,11 @@ export interface Upstream {
 
 /** The steps of a run, by where they run. */
 export interface Plan {
+  readonly title: string;
   readonly method: Method | "custom";
-  readonly upstream: Upstream;
+  readonly integration: Integration;
   readonly sweepSteps: readonly AnyStep[];
-  /** Whether `upstream` says all about `sweepSteps`, so that they can be cached and sent to a worker. */
+  /** Whether `integration` says all about `sweepSteps`, so that they can be cached and sent to a worker. */
   readonly portable: boolean;
   /** The steps from the spectra on. */
   readonly steps: readonly AnyStep[];
@@ -122,8 +127,9 @@ export function makePlan(
     ? defaultPlots(drawable)
     : defaultPlots("two-fft").filter((p) => !/^rangeDoppler/.test(p.kind));
   return {
+    title: workflow.name ?? "FMCW radar echoes",
     method: detector?.method ?? "custom",
-    upstream: {
+    integration: {
       integrationS: overrides.integrationS ?? workflow.integrationS ?? COOPER_INTEGRATION_S,
       measure: needs.measure,
       balance: needs.balance,
@@ -135,6 +141,12 @@ export function makePlan(
     finder: detector && { at, detector, recipe: recipeOf(steps[at]) },
     plots: (changed ? undefined : workflow.plots) ?? usualPlots,
   };
+}
+
+/** Where a plan looks with one radar. Plain CW has no range. */
+export function searchOf(plan: Plan, radar: Radar): Pick<RunView, "rangeKm" | "dopplerHz"> {
+  const { rangeKm, dopplerHz } = plan.finder?.detector.search(radar) ?? resolveSearch(radar, {});
+  return { rangeKm: waveformKind(radar.waveform) === "cw" ? undefined : rangeKm, dopplerHz };
 }
 
 /** Every step with its defaults filled in for a radar. It throws if one cannot work with that radar. */

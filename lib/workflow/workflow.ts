@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { fileSize } from "../format/open.ts";
+import { fileSize } from "../input/open.ts";
 import { checkLayout, type Layout } from "../format/layout.ts";
 import { checkStation, type Station } from "../hardware/station.ts";
 import { checkPlots, type PlotRequest } from "../plot/requests.ts";

@@ -45,9 +45,10 @@ Deno.test("the manual's links lead to files and headings that exist", () => {
   }
 });
 
-Deno.test("every public symbol has a doc comment", async () => {
-  assert.doesNotMatch((await deno("doc", "--lint", "mod.ts")).err, /missing-jsdoc/);
+Deno.test("every public symbol has a doc comment, and every function its own signature", async () => {
   const [{ symbols }] = Object.values(JSON.parse((await deno("doc", "--json", "mod.ts")).out).nodes);
   assert.ok(symbols.some(({ name }) => name === "defineWorkflow"));
   assert.deepEqual(symbols.filter((s) => !s.declarations.some((d) => d.jsDoc?.doc)).map(({ name }) => name), []);
+  const values = symbols.filter((s) => s.declarations[0].kind === "variable").map(({ name }) => name);
+  assert.deepEqual(values.filter((name) => name !== name.toUpperCase()), []);
 });

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { analyse, COOPER_RAMP, defineRadar, fitEchoes, simulate, triangle, twoBandwidth } from "../../mod.ts";
 import { measure } from "../../bench/accuracy/score.ts";
 import { SUITES } from "../../bench/accuracy/suites.ts";
-import { LineShape } from "../../lib/dsp/fit/shape.ts";
+import { LineShape } from "../../lib/dsp/fit/model/shape.ts";
 import { mixerRecording, near } from "../support.ts";
 
 const TRIANGLE = defineRadar(triangle(COOPER_RAMP)), TWO = defineRadar(twoBandwidth(COOPER_RAMP));

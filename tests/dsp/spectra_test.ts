@@ -14,7 +14,7 @@ import {
   triangle,
   windowsOf,
 } from "../../mod.ts";
-import { fourierTransform } from "../../lib/dsp/fft.ts";
+import { fourierTransform } from "../../lib/dsp/numerics/fft.ts";
 import { dftAt, mixerRecording, near, normals } from "../support.ts";
 
 const radar = defineRadar(triangle(COOPER_RAMP), { samplesPerSweep: 300 });

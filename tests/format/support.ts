@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
-import { openFile } from "../../lib/format/open.ts";
+import { openFile } from "../../lib/input/open.ts";
 import { sampleBlocks } from "../../lib/format/samples.ts";
 import { InputError, openRecording } from "../../mod.ts";
 
@@ -120,7 +120,7 @@ export async function fmcw(args, env = {}) {
   const main = new URL("../../tasks/fmcw.ts", import.meta.url).href;
   const command = new Deno.Command(Deno.execPath(), {
     args: ["run", "-A", main, ...args],
-    env: { NO_COLOR: "1", ...env },
+    env: { ...env },
   });
   const { code, stdout, stderr } = await command.output();
   return { code, stdout: Buffer.from(stdout).toString(), stderr: Buffer.from(stderr).toString() };

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { silence } from "../../lib/hardware/ad9954.ts";
-import type { PortWrite } from "../../lib/hardware/emulated_cable.ts";
+import { silence } from "../../lib/hardware/dds/ad9954.ts";
+import type { PortWrite } from "../../lib/hardware/emulated/cable.ts";
 import { checkLicence, readSite } from "../../lib/hardware/site.ts";
-import { planSweeps } from "../../lib/hardware/sweep_plan.ts";
+import { planSweeps } from "../../lib/hardware/dds/sweep_plan.ts";
 import { cw, sawtooth, sweepCw, triangle, twoBandwidth, waveform } from "../../lib/radar/waveform.ts";
 import { assertNear, drive, replay, scratch } from "./support.ts";
 

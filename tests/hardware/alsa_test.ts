@@ -1,7 +1,7 @@
 // The real libasound, on devices that read files.
 
 import assert from "node:assert/strict";
-import { type AlsaRequest, openAlsaCard } from "../../lib/hardware/alsa_card.ts";
+import { type AlsaRequest, openAlsaCard } from "../../lib/hardware/alsa/card.ts";
 import { scratch, testNeeding } from "./support.ts";
 
 const test = testNeeding("libc", "libasound");

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import type { PortWrite } from "../../lib/hardware/emulated_cable.ts";
-import { EmulatedReceiver } from "../../lib/hardware/emulated_receiver.ts";
+import type { PortWrite } from "../../lib/hardware/emulated/cable.ts";
+import { EmulatedReceiver } from "../../lib/hardware/emulated/receiver.ts";
 import { COOPER_RAMP } from "../../lib/radar/cooper.ts";
 import { defineRadar } from "../../lib/radar/radar.ts";
 import { triangle } from "../../lib/radar/waveform.ts";

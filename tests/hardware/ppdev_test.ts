@@ -1,7 +1,7 @@
 // The errors of the real system calls. tests/record/transmit_test.ts follows the bytes through a stand-in.
 
 import assert from "node:assert/strict";
-import { claimPort, ppdevPort } from "../../lib/hardware/ppdev.ts";
+import { claimPort, ppdevPort } from "../../lib/hardware/dds/ppdev.ts";
 import { scratch, testNeeding } from "./support.ts";
 
 const test = testNeeding("libc");

@@ -2,11 +2,11 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { EmulatedBoard } from "../../lib/hardware/emulated_board.ts";
-import type { PortWrite } from "../../lib/hardware/emulated_cable.ts";
-import type { Output } from "../../lib/hardware/emulated_chip.ts";
-import { planSweeps } from "../../lib/hardware/sweep_plan.ts";
-import { runTurns, type Turn } from "../../lib/hardware/turns.ts";
+import { EmulatedBoard } from "../../lib/hardware/emulated/board.ts";
+import type { PortWrite } from "../../lib/hardware/emulated/cable.ts";
+import type { Output } from "../../lib/hardware/emulated/chip.ts";
+import { planSweeps } from "../../lib/hardware/dds/sweep_plan.ts";
+import { runTurns, type Turn } from "../../lib/hardware/dds/turns.ts";
 import type { Waveform } from "../../lib/radar/waveform.ts";
 
 export function assertNear(actual: number, expected: number, tolerance: number): void {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Thread } from "../../lib/hardware/thread.ts";
+import { Thread } from "../../lib/hardware/system/thread.ts";
 
 Deno.test("a thread that dies is reported to its owner", async () => {
   const source = `data:text/javascript,self.onmessage = () => { throw new Error("out of luck") }`;

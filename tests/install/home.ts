@@ -3,10 +3,11 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
 
 export const ROOT = join(import.meta.dirname!, "..", "..");
 
-const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
+const text = (bytes: Uint8Array) => stripVTControlCharacters(new TextDecoder().decode(bytes));
 
 /** The package downloads of Deno and npm are shared, so that no package is fetched twice. */
 function denoDir(): string {
@@ -18,7 +19,8 @@ export class Home implements Disposable {
   readonly env: Record<string, string>;
 
   constructor() {
-    const own = /^(XDG_|JUPYTER|IPYTHON|FMCW_|GIT_|DENO_INSTALL_ROOT|INIT_CWD|npm_config_(local_)?prefix)/;
+    const own =
+      /^(NO_COLOR|FORCE_COLOR|XDG_|JUPYTER|IPYTHON|FMCW_|GIT_|DENO_INSTALL_ROOT|INIT_CWD|npm_config_(local_)?prefix)/;
     const kept = Object.entries(Deno.env.toObject()).filter(([name]) => !own.test(name));
     const real = Deno.env.get("HOME") ?? "";
     // Packages come from the user's own registry.
@@ -29,7 +31,6 @@ export class Home implements Disposable {
       HOME: this.path,
       DENO_DIR: denoDir(),
       PATH: [dirname(Deno.execPath()), Deno.env.get("PATH")].join(delimiter),
-      NO_COLOR: "1",
     };
   }
 

@@ -19,7 +19,10 @@ await close();
 testWith(["npm"], "the library installs from a tarball, and works in an empty folder", async (npm, t) => {
   using home = new Home();
   const deno = Deno.execPath(), folder = home.folder("my work");
-  await home.run(deno, ["pack", "--output", join(home.path, "library.tgz")], copySource(home.folder("source")));
+  const source = copySource(home.folder("source"));
+  const packed = await home.attempt(deno, ["pack", "--output", join(home.path, "library.tgz")], source);
+  assert.equal(packed.code, 0, packed.err);
+  assert.doesNotMatch(packed.out + packed.err, /could not generate|warning/i);
   await home.run(npm, ["install", "--prefix", ".", "--prefer-offline", "--no-audit", "../library.tgz"], folder);
 
   // Each command has only the permissions of its task.

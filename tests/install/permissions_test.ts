@@ -35,6 +35,16 @@ Deno.test("only the monitor has the network, and fmcw has just what its commands
   for (const task of ["fmcw", "install"]) assert.deepEqual(permissions(task), all);
 });
 
+Deno.test("each task gives its help, and refuses a wrong flag, into a pipe on its own permissions", async () => {
+  using home = new Home();
+  for (const name of COMMANDS) {
+    const task = (flag: string) => home.attempt(Deno.execPath(), [...taskLine(name).slice(1), flag], ROOT);
+    const [help, wrong] = await Promise.all([task("--help"), task("--no-such-flag")]);
+    assert.deepEqual([help.code, help.err, wrong.code], [0, "", 2], name);
+    assert.match(help.out, new RegExp(`^Usage: fmcw ${name}`));
+  }
+});
+
 // Without a terminal, what would have been a prompt is an error. The tarball's test covers demo and analyse.
 Deno.test("each task runs on its own permissions, with a workflow file elsewhere on the disk", async () => {
   using home = new Home();

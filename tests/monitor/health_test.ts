@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { recorderHealth, type Situation } from "../../lib/workflow/monitor/health.ts";
-import type { RecorderStatus } from "../../lib/workflow/record/status.ts";
+import { recorderHealth, type Situation } from "../../lib/monitor/health.ts";
+import type { RecorderStatus } from "../../lib/station/status.ts";
 import { RADAR, statusAt } from "./station.ts";
 
 const NOW_S = 1.8e9;

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { get } from "node:http";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { History, MOST_WINDOWS } from "../../lib/workflow/monitor/history.ts";
+import { History, MOST_WINDOWS } from "../../lib/monitor/history.ts";
 import * as fmcw from "../../mod.ts";
 import { Folder, QUICK, RADAR, showing, stretches, sweepsOf, watch } from "./station.ts";
 

@@ -2,9 +2,9 @@
 
 import assert from "node:assert/strict";
 import { dirname, join } from "node:path";
-import { rdatEncoder } from "../../lib/format/rdat_writer.ts";
-import type { MonitorState } from "../../lib/plot/monitor/state.ts";
-import { type RecorderStatus, STATUS_FILE } from "../../lib/workflow/record/status.ts";
+import { rdatEncoder } from "../../lib/format/archive/writer.ts";
+import type { MonitorState } from "../../lib/monitor/state.ts";
+import { type RecorderStatus, STATUS_FILE } from "../../lib/station/status.ts";
 import { COOPER_RAMP, defineRadar, monitor, type MonitorOptions, simulate, type Sweep, triangle } from "../../mod.ts";
 
 export const RADAR = defineRadar(triangle(COOPER_RAMP));

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { scheme } from "vega";
 import type { RangeDopplerMap } from "../../lib/dsp/frames.ts";
-import { mapSpec, plotSpec, rangeDoppler, rangeDopplerSeries, renderSvg } from "../../lib/plot/index.ts";
+import { mapSpec, plotSpec, rangeDoppler, rangeDopplerSeries, renderSvg } from "../../lib/api/plots.ts";
 import { assertColor, colorsOf, decodePng, GREY, rowsWith, textsOf, YELLOW } from "./pictures.ts";
 import { AURORAL, auroralRun, COFFEE_CAN, echoAt, mapOf, random, START_S } from "./runs.ts";
 

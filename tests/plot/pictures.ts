@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { unzlibSync } from "fflate";
-import { type PlotSpec, renderPng, renderSvg } from "../../lib/plot/index.ts";
+import { type PlotSpec, renderPng, renderSvg } from "../../lib/api/plots.ts";
 
 export const GREY = [226, 226, 226];
 export const WHITE = [255, 255, 255];

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { RunView, WindowView } from "../../lib/dsp/views.ts";
-import { fitResiduals, iqSeries, plotSpec, snrAndConvolution, spectrum, widthVelocity } from "../../lib/plot/index.ts";
+import { fitResiduals, iqSeries, plotSpec, snrAndConvolution, spectrum, widthVelocity } from "../../lib/api/plots.ts";
 import { rowsWith, textsOf } from "./pictures.ts";
 import { auroralRun, echoAt, nightRun, runOf, shortRangeRun, START_S, windowsFrom } from "./runs.ts";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { dopplerTime, plotSpec, rangeTime, renderSvg } from "../../lib/plot/index.ts";
+import { dopplerTime, plotSpec, rangeTime, renderSvg } from "../../lib/api/plots.ts";
 import { assertColor, colorsOf, GREY, rowsWith, textsOf, WHITE, YELLOW } from "./pictures.ts";
 import { auroralRun, cwRun, echoAt, runOf, shortRangeRun, START_S, windowsFrom } from "./runs.ts";
 
@@ -58,7 +58,7 @@ Deno.test("a weak meteor of one window shows through a night of strong echoes", 
 
 Deno.test("time axes are UTC in any time zone, and read well from a second to days", async () => {
   const script = `
-    import { plotSpec, rangeTime } from "${import.meta.resolve("../../lib/plot/index.ts")}";
+    import { plotSpec, rangeTime } from "${import.meta.resolve("../../lib/api/plots.ts")}";
     import { textsOf } from "${import.meta.resolve("./pictures.ts")}";
     import { runOf, windowsFrom } from "${import.meta.resolve("./runs.ts")}";
     const texts = [];

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import type { RunView } from "../../lib/dsp/views.ts";
-import { fitResiduals, plotSpec, rangeDoppler, rangeTime, renderSvg, savePlot } from "../../lib/plot/index.ts";
-import { reportHtml } from "../../lib/plot/report.ts";
+import { fitResiduals, plotSpec, rangeDoppler, rangeTime, renderSvg, savePlot } from "../../lib/api/plots.ts";
+import { reportHtml } from "../../lib/plot/report/report.ts";
 import { defaultPlots } from "../../lib/plot/requests.ts";
-import { sliderHtml } from "../../lib/plot/slider.ts";
-import { writePlots } from "../../lib/plot/write.ts";
-import { inFolder } from "../campaign/support.ts";
+import { sliderHtml } from "../../lib/plot/report/slider.ts";
+import { writePlots } from "../../lib/plot/report/write.ts";
+import { inFolder } from "../analysis/support.ts";
 import { assertColor, decodePng, type Picture, YELLOW } from "./pictures.ts";
 import { auroralRun, cwRun, echoAt, mapOf, nightRun, random, runOf, START_S, windowsFrom } from "./runs.ts";
 

@@ -13,8 +13,8 @@ import {
   subtractMirror,
   track,
 } from "../../mod.ts";
-import { Draft } from "../../lib/workflow/results/folder.ts";
-import { csvLines } from "../../lib/workflow/results/tables.ts";
+import { Draft } from "../../lib/results/folder.ts";
+import { csvLines } from "../../lib/results/tables.ts";
 import {
   deno,
   ended,
@@ -28,7 +28,7 @@ import {
   sweepsOf,
   USUAL,
   write,
-} from "../campaign/support.ts";
+} from "../analysis/support.ts";
 import { contentsOf, readHdf5 } from "./read.ts";
 
 const SWEEPS = await sweepsOf(60);

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { analyseInto, beatHz, cw, defineRadar, saveResults, sawtooth, twoBandwidth } from "../../mod.ts";
-import { ARRAYS } from "../../lib/workflow/analyse.ts";
-import { overFloor } from "../../lib/workflow/results/derived.ts";
-import { Spool } from "../../lib/workflow/results/spool.ts";
-import { AURORA, inFolder, RADAR, recordingOf, run, SWEEP_S, sweepsOf, USUAL, write } from "../campaign/support.ts";
+import { ARRAYS } from "../../lib/analysis/analyse.ts";
+import { overFloor } from "../../lib/results/hdf5/derived.ts";
+import { Spool } from "../../lib/results/spool.ts";
+import { AURORA, inFolder, RADAR, recordingOf, run, SWEEP_S, sweepsOf, USUAL, write } from "../analysis/support.ts";
 import { readCsv, readHdf5 } from "./read.ts";
 
 const SWEEPS = await sweepsOf(100, { echoes: [{ ...AURORA, startS: 40 * SWEEP_S }] });

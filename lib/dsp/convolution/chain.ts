@@ -8,7 +8,7 @@ import { binHz, type Radar } from "../../radar/radar.ts";
 import type { Segment } from "../../radar/waveform.ts";
 import type { Amplitudes, SnrSpectra, Spectra } from "../frames.ts";
 import { reachesERegion, usualDopplerHz } from "../search.ts";
-import { medianInPlace, runningMedian, square } from "../statistics.ts";
+import { medianInPlace, runningMedian, square } from "../numerics/statistics.ts";
 
 /** How to turn amplitudes into SNR. Frequencies are unsigned, and those of the steepest sweep. */
 export interface SnrOptions {

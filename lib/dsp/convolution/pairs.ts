@@ -6,7 +6,7 @@ import { binHz, type Radar } from "../../radar/radar.ts";
 import { waveformKind } from "../../radar/waveform.ts";
 import type { Region, SnrSpectra } from "../frames.ts";
 import { usualDopplerHz } from "../search.ts";
-import { square } from "../statistics.ts";
+import { square } from "../numerics/statistics.ts";
 
 /** A run of bins above the threshold. Places are indices into the spectrum. */
 export interface Island {

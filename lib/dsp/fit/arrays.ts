@@ -12,10 +12,10 @@ export function scratch(purpose: string, index: number, length: number): Float64
 
 const lent: Float64Array[] = [];
 
-/** How many of those are in use, or nothing outside {@link borrowing}. */
+/** How many of those are in use, or nothing outside {@link withPooledArrays}. */
 let used: number | undefined;
 
-/** An array of zeros. Within {@link borrowing}, it is good only until that returns. */
+/** An array of zeros. Within {@link withPooledArrays}, it is good only until that returns. */
 export function zeros(length: number): Float64Array {
   if (used === undefined) return new Float64Array(length);
   if (lent[used]?.length !== length) lent[used] = new Float64Array(length);
@@ -23,7 +23,7 @@ export function zeros(length: number): Float64Array {
 }
 
 /** Runs `act`, whose result must not hold an array from {@link zeros}. */
-export function borrowing<T>(act: () => T): T {
+export function withPooledArrays<T>(act: () => T): T {
   const before = used;
   used ??= 0;
   try {

@@ -5,17 +5,17 @@ import type { Echo } from "../../radar/echo.ts";
 import { binHz } from "../../radar/radar.ts";
 import type { Spectra, WindowTime } from "../frames.ts";
 import { inSearch } from "../search.ts";
-import { borrowing } from "./arrays.ts";
-import { backgroundOf } from "./background.ts";
-import { gainOf, lineIn, type Part, surprise, WIDTH } from "./model.ts";
-import { crowded } from "./moves.ts";
-import { broadest, clusters, type Errors, errorsOf, FINE, optimise } from "./optimise.ts";
-import { pairings } from "./pairings.ts";
-import { type FitSettings, type Problem, problemOf } from "./problem.ts";
-import { evidenceFor, regions } from "./regions.ts";
-import { rowOf } from "./rows.ts";
-import { explain } from "./search.ts";
-import { STRONG_LINE } from "./weak.ts";
+import { withPooledArrays } from "./arrays.ts";
+import { backgroundOf } from "./background/background.ts";
+import { type Component, likelihoodRatioOf, lineIn, negativeLogDopplerPrior, WIDTH } from "./model/components.ts";
+import { overlapsAny } from "./search/moves.ts";
+import { broadest, clusters, type Errors, errorsOf, FINE, optimise } from "./model/optimise.ts";
+import { pairings } from "./search/pairings.ts";
+import { type FitSettings, type Problem, problemOf } from "./model/problem.ts";
+import { evidenceFor, regions } from "./rows/regions.ts";
+import { rowOf } from "./rows/rows.ts";
+import { selectModel } from "./search/search.ts";
+import { STRONG_LINE } from "./search/weak.ts";
 
 /** A row that a window may hold. */
 export interface Candidate {
@@ -24,7 +24,7 @@ export interface Candidate {
   readonly gain: number;
   readonly evidence: number;
   /** The cost in nats of its Doppler shift, if it is new. */
-  readonly surprise: number;
+  readonly negativeLogDopplerPrior: number;
   /** Whether it lies in the search that was asked for. */
   readonly wanted: boolean;
 }
@@ -32,7 +32,7 @@ export interface Candidate {
 /** What one window says on its own. It is plain data. */
 export interface WindowFit extends WindowTime {
   /** The likely ways to pair its lines, best first, with their relative log-likelihoods. */
-  readonly pairings: readonly { readonly worth: number; readonly echoes: readonly Candidate[] }[];
+  readonly pairings: readonly { readonly penalisedLikelihood: number; readonly echoes: readonly Candidate[] }[];
   /** How many strong lines no echo accounts for. */
   readonly unpaired: number;
   /** The spacing of the bins, and the slope of the steepest sweep. */
@@ -42,26 +42,31 @@ export interface WindowFit extends WindowTime {
   readonly unsigned: boolean;
 }
 
-function polished(problem: Problem, parts: readonly Part[]): Map<Part, Errors> {
+function polished(problem: Problem, components: readonly Component[]): Map<Component, Errors> {
   return new Map(
-    clusters(parts).flatMap((group) => {
+    clusters(components).flatMap((group) => {
       const fitted = optimise(problem, group, [], FINE);
       return errorsOf(problem, fitted).map((errors, j) => [fitted[j], errors] as const);
     }),
   );
 }
 
-function candidates(problem: Problem, spectra: Spectra, settings: FitSettings, rough: readonly Part[]): Candidate[] {
-  const errors = polished(problem, rough), parts = [...errors.keys()];
+function candidates(
+  problem: Problem,
+  spectra: Spectra,
+  settings: FitSettings,
+  rough: readonly Component[],
+): Candidate[] {
+  const errors = polished(problem, rough), components = [...errors.keys()];
 
-  const isEcho = ({ only, parameters }: Part) =>
+  const isEcho = ({ only, parameters }: Component) =>
     (only < 0 || !problem.ranging) && parameters[WIDTH] < broadest(problem);
-  return regions(problem, parts.filter(isEcho), parts).map((region) => {
+  return regions(problem, components.filter(isEcho), components).map((region) => {
     const echo = rowOf(problem, spectra, region, errors.get(region[0])!);
     return {
       echo,
-      ...evidenceFor(problem, region, parts),
-      surprise: surprise(problem, region[0]),
+      ...evidenceFor(problem, region, components),
+      negativeLogDopplerPrior: negativeLogDopplerPrior(problem, region[0]),
       wanted: inSearch(settings, problem.ranging ? echo.rangeKm : 0, echo.dopplerHz),
     };
   }).sort((a, b) => b.echo.snrDb - a.echo.snrDb);
@@ -69,14 +74,19 @@ function candidates(problem: Problem, spectra: Spectra, settings: FitSettings, r
 
 function fitWindow(spectra: Spectra, settings: FitSettings): WindowFit {
   const problem = problemOf(spectra, settings);
-  const found = pairings(problem, explain(problem)), { parts } = found[0];
-  const echoes = parts.filter((part) => part.only < 0);
-  const alone = problem.ranging ? parts.filter((part) => part.only >= 0 && !crowded(part, echoes)) : [];
+  const found = pairings(problem, selectModel(problem)), { components } = found[0];
+  const echoes = components.filter((component) => component.only < 0);
+  const alone = problem.ranging
+    ? components.filter((component) => component.only >= 0 && !overlapsAny(component, echoes))
+    : [];
   return {
     timeS: spectra.timeS,
     durationS: spectra.durationS,
-    pairings: found.map(({ parts, worth }) => ({ worth, echoes: candidates(problem, spectra, settings, parts) })),
-    unpaired: alone.filter((part) => gainOf(problem, part, []) > STRONG_LINE).length,
+    pairings: found.map(({ components, penalisedLikelihood }) => ({
+      penalisedLikelihood,
+      echoes: candidates(problem, spectra, settings, components),
+    })),
+    unpaired: alone.filter((component) => likelihoodRatioOf(problem, component, []) > STRONG_LINE).length,
     binHz: binHz(spectra.radar),
     hzPerKm: steepestHzPerKm(spectra.radar.waveform),
     unsigned: spectra.radar.signal === "real" && !problem.ranging,
@@ -85,7 +95,7 @@ function fitWindow(spectra: Spectra, settings: FitSettings): WindowFit {
 
 /** Fits one window's power spectra. */
 export function fitSpectra(spectra: Spectra, settings: FitSettings): WindowFit {
-  return borrowing(() => fitWindow(spectra, settings));
+  return withPooledArrays(() => fitWindow(spectra, settings));
 }
 
 /** The fitted spectra and their echo-free part, laid out like `spectra.values`. */
@@ -94,12 +104,12 @@ export function fittedModel(
   settings: FitSettings,
 ): { model: Float32Array[]; background: Float32Array[] } {
   const problem = problemOf(spectra, settings);
-  const parts = [...polished(problem, pairings(problem, explain(problem))[0].parts).keys()];
+  const components = [...polished(problem, pairings(problem, selectModel(problem))[0].components).keys()];
   const { floor, lines } = backgroundOf(spectra, problem.shape, settings);
   const background = problem.projections.map(({ gain }) => floor.map((noise, i) => gain * noise + lines[i]));
   const model = background.map((levels, segment) => {
     const sum = levels.slice();
-    for (const line of parts.flatMap((part) => lineIn(part, segment) ?? [])) {
+    for (const line of components.flatMap((component) => lineIn(component, segment) ?? [])) {
       problem.shape.draw(sum, line, line.from, line.to);
     }
     return Float32Array.from(sum);

@@ -19,7 +19,6 @@ function magnitudes<T extends Spectra | Amplitudes>(name: string, frame: T): T {
   return frame;
 }
 
-/** A moving average over `points` bins, 5 by default. It broadens meteors. */
 export function smooth(options: { points?: number } = {}): Step<Spectra | Amplitudes, Amplitudes> {
   checkOptions("smooth", options, { points: { unit: "bins", min: 1, max: 1001, integer: true } });
   const { points = 5 } = options;
@@ -30,7 +29,6 @@ export function smooth(options: { points?: number } = {}): Step<Spectra | Amplit
   );
 }
 
-/** Subtracts the side of the spectrum that has no echoes from the side that has, which removes hum. */
 export function subtractMirror(options: Record<string, never> = {}): Step<Spectra | Amplitudes, Amplitudes> {
   checkKeys("subtractMirror", options, []);
   return makeStep(
@@ -39,7 +37,6 @@ export function subtractMirror(options: Record<string, never> = {}): Step<Spectr
   );
 }
 
-/** Amplitude SNR against frequency, with what is below the threshold set to zero. */
 export function spectralSnr(options: SnrOptions = {}): Step<Spectra | Amplitudes, SnrSpectra> {
   const limits = { medianHz: { unit: "Hz", above: 0 }, threshold: { unit: "times the noise amplitude", min: 0 } };
   checkOptions("spectralSnr", options, limits, ["noise", "noiseBandHz", "practicalHz"]);
@@ -53,7 +50,6 @@ export function spectralSnr(options: SnrOptions = {}): Step<Spectra | Amplitudes
   );
 }
 
-/** Convolves region by region (section 5.5.1), so that ghosts cannot form. Regions not given are found in each window. */
 export function byRegion(options: { regions?: readonly Region[] } = {}): Step<SnrSpectra, SnrSpectra> {
   checkKeys("byRegion", options, ["regions"]);
   if (!Array.isArray(options.regions ?? [])) {
@@ -69,7 +65,6 @@ export function byRegion(options: { regions?: readonly Region[] } = {}): Step<Sn
   );
 }
 
-/** Pairs two bins only if their SNRs, each over its sweep's peak, differ by at most `max` percent (section 6.1). Default 50. */
 export function percentDifference(options: { max?: number } = {}): Step<SnrSpectra, SnrSpectra> {
   checkOptions("percentDifference", options, { max: { unit: "percent", above: 0, max: 200 } });
   const { max = 50 } = options;
@@ -87,7 +82,6 @@ export interface ConvolveOptions extends SearchOptions {
   summit?: number;
 }
 
-/** Convolves the up and down SNR into a range-Doppler map, and gives one echo for each of its peaks. */
 export function convolve(options: ConvolveOptions = {}): Step<SnrSpectra, Echo[]> {
   checkOptions("convolve", options, {
     strongest: { unit: "peaks", min: 1, integer: true },

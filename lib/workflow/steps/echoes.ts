@@ -1,7 +1,7 @@
 // Steps on the echoes of a whole run.
 
-import { DEFAULT_TYPE_RULES, typeOf, type TypeRules } from "../../dsp/classify.ts";
-import { DEFAULT_TRACK_RULES, linked, type TrackRules } from "../../dsp/tracks.ts";
+import { DEFAULT_TYPE_RULES, typeOf, type TypeRules } from "../../dsp/echoes/classify.ts";
+import { DEFAULT_TRACK_RULES, linked, type TrackRules } from "../../dsp/echoes/tracks.ts";
 import { checkOptions, checkSpan } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
 import { makeStep, type Step } from "./step.ts";
@@ -14,7 +14,6 @@ function withDefaults<T extends object>(defaults: T, given: Partial<T>): T {
   return { ...defaults, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
 }
 
-/** Gives each echo a type, from its speed and width. */
 export function classify(rules: TypeRules = {}): Step<readonly Echo[], Echo[]> {
   checkOptions("classify", rules, {
     ionAcousticMS: SPEED,
@@ -32,7 +31,6 @@ export function classify(rules: TypeRules = {}): Step<readonly Echo[], Echo[]> {
   );
 }
 
-/** Links the rows of one echo over time, and gives them one track number. */
 export function track(rules: TrackRules = {}): Step<readonly Echo[], Echo[]> {
   checkOptions("track", rules, {
     rangeGateKm: { unit: "km", above: 0 },

@@ -1,6 +1,6 @@
 import { fitSpectra, fittedModel, type WindowFit } from "../../dsp/fit/fit.ts";
-import { decideOverTime } from "../../dsp/fit/over_time.ts";
-import { echoMap } from "../../dsp/fit/rows.ts";
+import { decideOverTime } from "../../dsp/fit/rows/over_time.ts";
+import { echoMap } from "../../dsp/fit/rows/rows.ts";
 import type { Spectra } from "../../dsp/frames.ts";
 import { checkSearch, resolveSearch, type Search, type SearchOptions } from "../../dsp/search.ts";
 import { checkChoice, checkOptions, InputError } from "../../radar/checks.ts";
@@ -17,8 +17,9 @@ export interface FitOptions extends SearchOptions {
   minSnr?: number;
   /** The frequency whose harmonics are hum. Default: 50 or 60 Hz, whichever the data shows. */
   mainsHz?: number;
-  /** Both default to true. */
+  /** Fills in clicks before the spectra are taken. Default true. */
   blankImpulses?: boolean;
+  /** Removes the images of an I/Q imbalance. Default true. */
   balanceIq?: boolean;
 }
 
@@ -33,7 +34,6 @@ function search(radar: Radar, options: SearchOptions): Search {
   return resolveSearch(radar, options);
 }
 
-/** Fits all of a window's spectra at once with one peak for each echo, and settles doubtful pairings over time. */
 export function fitEchoes(options: FitOptions = {}): Step<Spectra, Echo[]> {
   checkOptions("fitEchoes", options, {
     evidence: { unit: "nats", min: 8, max: 1e6 },

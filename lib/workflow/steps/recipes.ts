@@ -18,11 +18,15 @@ const MAKERS: Record<string, (options: never) => AnyStep> = {
   twoFft,
 };
 
-const OTHER_MAKERS = [smooth, subtractMirror, byRegion, percentDifference, classify, track, eachSweep];
+const MAKER_NAMES = [
+  ...Object.keys(MAKERS),
+  ...[smooth, subtractMirror, byRegion, percentDifference, classify, track].map(({ name }) => name),
+];
 
-/** Whether a function makes a built-in step, and so was meant to be called. */
+/** Whether a function makes a built-in step, and so was meant to be called. Unlike a step, it needs no argument. */
 export function isMaker(step: unknown): boolean {
-  return [...Object.values(MAKERS), ...OTHER_MAKERS].some((maker) => maker === step);
+  if (typeof step !== "function") return false;
+  return step.name === eachSweep.name || (step.length === 0 && MAKER_NAMES.includes(step.name));
 }
 
 /** Whether a step's name and options say all there is to it. */

@@ -3,7 +3,6 @@
 import type { Amplitudes, Measure, SnrSpectra, Spectra, SweepWindow } from "../../dsp/frames.ts";
 import type { Search } from "../../dsp/search.ts";
 import type { WindowView } from "../../dsp/views.ts";
-import { show } from "../../plot/display/show.ts";
 import { InputError } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
 import type { Radar } from "../../radar/radar.ts";
@@ -17,13 +16,19 @@ export type Stage = (SweepWindow | Frame)["stage"] | "echoes";
 /** A way of finding echoes. */
 export type Method = "fit" | "convolution" | "two-fft";
 
-/** A built-in step's name and options: enough to make it again, on any thread. */
+/**
+ * A built-in step's name and options: enough to make it again, on any thread.
+ * @internal
+ */
 export interface StepRecipe {
   readonly name: string;
   readonly options: object;
 }
 
-/** What the runner knows about a built-in step. Its fields are not part of the public interface. */
+/**
+ * What the runner knows about a built-in step. Its fields are not part of the public interface.
+ * @internal
+ */
 export interface StepInfo extends StepRecipe {
   readonly takes: readonly Stage[];
   readonly gives: Stage;
@@ -50,16 +55,25 @@ export interface Detector<In extends Frame = Frame, Found = unknown> {
 /** A built-in step: a function that also works alone. */
 export type Step<In, Out> = ((input: In) => Out) & { readonly step: StepInfo };
 
-/** A built-in step, or a function of the user's. */
+/**
+ * A built-in step, or a function of the user's.
+ * @internal
+ */
 export type AnyStep = ((input: never) => unknown) & { readonly step?: StepInfo };
 
-/** A step as it is written in a list. A function whose parameter has no type is taken to be a step on echoes. */
+/**
+ * A step as it is written in a list. A function whose parameter has no type is taken to be a step on echoes.
+ * @internal
+ */
 export type WrittenStep = ((echoes: Echo[]) => unknown) | CallableFunction;
 
 /** Shows in the compiler's message. */
 export type WrongOrder<Why extends string> = { readonly wrongOrder: Why };
 
-/** `unknown` if each step takes what the one before gives, and the last gives echoes. The sweeps are averaged for the first step that needs spectra. */
+/**
+ * `unknown` if each step takes what the one before gives, and the last gives echoes. The sweeps are averaged for the first step that needs spectra.
+ * @internal
+ */
 export type InOrder<Steps, Given = SweepWindow> = Steps extends readonly [infer First, ...infer Rest]
   ? First extends (input: infer In) => infer Out
     ? [Given, First] extends [SweepWindow, { step: StepInfo } & ((input: SweepWindow) => unknown)] ? InOrder<Rest, Out>
@@ -91,12 +105,12 @@ function wrongInput(info: StepInfo, given: Stage | undefined, place = ""): Input
   );
 }
 
-/** Makes a function into a built-in step that checks what it is given, and whose result a notebook can show. */
+/** Makes a function into a built-in step that checks what it is given. */
 export function makeStep<In, Out>(info: StepInfo, run: (input: In) => Out): Step<In, Out> {
   const checked = (input: In): Out => {
     const stage = stageOf(input);
     if (!stage || !info.takes.includes(stage)) throw wrongInput(info, stage);
-    return show(run(input) as Out & object);
+    return run(input);
   };
   return Object.assign(checked, { step: info });
 }

@@ -1,10 +1,10 @@
 // Steps on the samples, before the spectra are taken.
 
-import { cycleDifferences, mapSamples, swappedIq } from "../../dsp/condition.ts";
+import { cycleDifferences, mapSamples, swappedIq } from "../../dsp/spectra/condition.ts";
 import type { SweepWindow } from "../../dsp/frames.ts";
-import { balanced } from "../../dsp/imbalance.ts";
-import { withoutImpulses } from "../../dsp/impulses.ts";
-import { imbalanceOf } from "../../dsp/integrate.ts";
+import { balanced } from "../../dsp/spectra/imbalance.ts";
+import { withoutImpulses } from "../../dsp/spectra/impulses.ts";
+import { imbalanceOf } from "../../dsp/spectra/integrate.ts";
 import { checkKeys, checkOptions, InputError } from "../../radar/checks.ts";
 import type { Radar, Sweep } from "../../radar/radar.ts";
 import { makeStep, type Step } from "./step.ts";
@@ -23,12 +23,10 @@ function needsIq(name: string, options: object): Omit<SweepStep["step"], "takes"
   return { name, options, resolved };
 }
 
-/** Exchanges I and Q, for a receiver that is wired the other way round. */
 export function swapIq(options: Record<string, never> = {}): SweepStep {
   return makeStep({ ...SWEEPS, ...needsIq("swapIq", options) }, (window) => mapSamples(window, swappedIq));
 }
 
-/** Estimates each window's I/Q imbalance from its samples, and removes it. */
 export function balanceIq(options: Record<string, never> = {}): SweepStep {
   return makeStep({ ...SWEEPS, ...needsIq("balanceIq", options) }, (window) => {
     const imbalance = imbalanceOf(window);
@@ -36,20 +34,17 @@ export function balanceIq(options: Record<string, never> = {}): SweepStep {
   });
 }
 
-/** Tapers each sweep with a Tukey window whose ends take up `share` of it. The default, 1, is the Hann window. */
 export function taper(options: { share?: number } = {}): SweepStep {
   checkOptions("taper", options, { share: { unit: "sweeps", min: 0, max: 1 } });
   const { share = 1 } = options;
   return makeStep({ ...SWEEPS, name: "taper", options: { share } }, (window) => ({ ...window, taper: share }));
 }
 
-/** Subtracts from each sweep the same sweep of the cycle before, which cancels clutter that stands still. */
 export function subtractPreviousCycle(options: Record<string, never> = {}): SweepStep {
   checkKeys("subtractPreviousCycle", options, []);
   return makeStep({ ...SWEEPS, name: "subtractPreviousCycle", options }, cycleDifferences);
 }
 
-/** Fills in clicks whose second difference is `threshold` times the sweep's median. Default 6.5. */
 export function blankImpulses(options: { threshold?: number } = {}): SweepStep {
   checkOptions("blankImpulses", options, { threshold: { unit: "times the median amplitude", min: 2 } });
   const { threshold = 6.5 } = options;
@@ -59,10 +54,6 @@ export function blankImpulses(options: { threshold?: number } = {}): SweepStep {
   );
 }
 
-/**
- * Makes a step from a function of one sweep, which returns new samples and leaves the given ones as they are.
- * Nothing can tell when such a function changes, so its spectra are not cached.
- */
 export function eachSweep(change: (sweep: Sweep, radar: Radar) => Float32Array): SweepStep {
   if (typeof change !== "function") throw new InputError("eachSweep() takes a function from a sweep to its samples");
   return makeStep({ ...SWEEPS, name: "eachSweep", options: {} }, (window) =>

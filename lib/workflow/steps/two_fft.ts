@@ -24,7 +24,6 @@ function search(radar: Radar, options: SearchOptions): Search {
   return resolveSearch(radar, { ...options, dopplerHz: [Math.max(min, -limit), Math.min(max, limit)] });
 }
 
-/** Finds a sawtooth radar's echoes with one FFT along each sweep and another across them (Cooper 2006, section 2.1.2). */
 export function twoFft(options: TwoFftOptions = {}): Step<Spectra, Echo[]> {
   checkOptions("twoFft", options, { threshold: { unit: "times the noise power", min: 0 } }, ["rangeKm", "dopplerHz"]);
   checkSearch("twoFft", options);

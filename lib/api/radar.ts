@@ -1,0 +1,70 @@
+// Waveforms and radars. Like all of lib/api, this adds to the plain functions that their results draw themselves.
+
+import { show } from "../notebook/show.ts";
+import * as design from "../radar/design.ts";
+import type { DesignFigures } from "../radar/design.ts";
+import * as radars from "../radar/radar.ts";
+import type { Radar, Receiver, Recording } from "../radar/radar.ts";
+import * as waveforms from "../radar/waveform.ts";
+import type { Ramp, Segment, Waveform } from "../radar/waveform.ts";
+
+/** Makes a radar and its waveform draw themselves. */
+export function showRadar(radar: Radar): Radar {
+  show(radar.waveform);
+  return show(radar);
+}
+
+/** Makes a recording and its radar draw themselves. */
+export function showRecording(recording: Recording): Recording {
+  showRadar(recording.radar);
+  return show(recording);
+}
+
+/** Any cycle of linear segments. The other constructors are special cases of this one. */
+export function waveform(segments: readonly Segment[]): Waveform {
+  return show(waveforms.waveform(segments));
+}
+
+/** Up, then down again (Cooper 2006, section 2.1.1). */
+export function triangle(ramp: Ramp): Waveform {
+  return show(waveforms.triangle(ramp));
+}
+
+/** A triangle, then one of half the bandwidth in the same time (Cooper 2006, section 5.6). */
+export function twoBandwidth(ramp: Ramp): Waveform {
+  return show(waveforms.twoBandwidth(ramp));
+}
+
+/** Up sweeps only (Cooper 2006, section 2.1.2). */
+export function sawtooth(ramp: Ramp): Waveform {
+  return show(waveforms.sawtooth(ramp));
+}
+
+/** A triangle, then a steady carrier at `startHz` for one sweep time (Cooper 2006, section 5.5.2). */
+export function sweepCw(ramp: Ramp): Waveform {
+  return show(waveforms.sweepCw(ramp));
+}
+
+/** A steady carrier, cut into blocks of `blockS` seconds. It measures Doppler but not range. */
+export function cw(carrier: { frequencyHz: number; blockS: number }): Waveform {
+  return show(waveforms.cw(carrier));
+}
+
+/**
+ * Joins a waveform and a receiver, by default the 2004 one, and explains a pair that cannot work.
+ *
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { COOPER_RAMP, defineRadar, triangle } from "@fmcw/workbench";
+ *
+ * assert.equal(defineRadar(triangle(COOPER_RAMP)).samplesPerSweep, 2048);
+ * ```
+ */
+export function defineRadar(waveform: Waveform, receiver: Partial<Receiver> = {}): Radar {
+  return showRadar(radars.defineRadar(waveform, receiver));
+}
+
+/** What a radar resolves, and how far it sees. */
+export function designFigures(radar: Radar): DesignFigures {
+  return show(design.designFigures(radar));
+}

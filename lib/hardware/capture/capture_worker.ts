@@ -1,0 +1,83 @@
+// The thread that empties the sound card's buffer, whatever the rest of the program is doing.
+
+import { openAlsaCard } from "../alsa/card.ts";
+import type { CaptureJob, CaptureMessage } from "./capture.ts";
+import type { Card } from "./card.ts";
+import { monotonicS, sleep } from "../system/clock.ts";
+import { openEmulatedCard } from "../emulated/card.ts";
+import { DeviceError } from "../system/libc.ts";
+import { BACKLOG, failureOf, HEARTBEAT, STOP, type ThreadScope } from "../system/thread.ts";
+
+/** With this many blocks unread by the owner, the card is left to overrun, which bounds the memory. */
+const MAX_BACKLOG = 1000;
+
+/** A card that gives nothing for this long has lost its clock. */
+const STALL_S = 2;
+const RETRY_S = 0.1;
+
+const scope = self as unknown as ThreadScope<CaptureJob, CaptureMessage>;
+
+scope.onmessage = ({ data: { card: request, reopenS, cells } }) => {
+  const running = () => (Atomics.add(cells, HEARTBEAT, 1), Atomics.load(cells, STOP) === 0);
+  const misuses = new Set<string>();
+  const misuse = (what: string) => {
+    if (!misuses.has(what)) scope.postMessage({ kind: "warning", message: `On the emulated board, ${what}` });
+    misuses.add(what);
+  };
+  const open = () => "cable" in request ? openEmulatedCard(request, misuse) : openAlsaCard(request);
+
+  /** When the card went, until it has delivered again. */
+  let goneS: number | undefined;
+
+  /** Forwards blocks until the card goes, and returns the reason; or until it is told to stop. */
+  function drain(card: Card): string | undefined {
+    for (let heardS = monotonicS(); running();) {
+      if (Atomics.load(cells, BACKLOG) >= MAX_BACKLOG) {
+        sleep(0.01);
+        heardS = monotonicS();
+        continue;
+      }
+      const read = card.read();
+      if (read.kind === "block") {
+        [heardS, goneS] = [monotonicS(), undefined];
+        Atomics.add(cells, BACKLOG, 1);
+        scope.postMessage(read, read.channels.map((samples) => samples.buffer as ArrayBuffer));
+      } else if (read.kind === "gone") return read.reason;
+      else if (read.kind === "gap") scope.postMessage({ kind: "gap", reason: read.reason });
+      if (read.kind === "idle" && monotonicS() - heardS > STALL_S) return "it delivers no samples";
+    }
+  }
+
+  function reopen(device: string, reason: string): Card | undefined {
+    if (goneS === undefined) scope.postMessage({ kind: "gap", reason: `the sound card went away (${reason})` });
+    for (goneS ??= monotonicS(); running() && monotonicS() - goneS < reopenS;) {
+      sleep(RETRY_S);
+      try {
+        return open();
+      } catch (error) {
+        if (!(error instanceof DeviceError)) throw error;
+      }
+    }
+    throw new DeviceError(
+      `The sound card ${device} went away (${reason}) and did not return in ${reopenS} s`,
+      "Check its cable, its power and its clock source",
+    );
+  }
+
+  try {
+    let card: Card | undefined = open();
+    const { setup } = card;
+    scope.postMessage({ kind: "opened", setup });
+    while (card) {
+      let reason: string | undefined;
+      try {
+        reason = drain(card);
+      } finally {
+        card.close();
+      }
+      card = reason === undefined ? undefined : reopen(setup.device, reason);
+    }
+  } catch (error) {
+    scope.postMessage(failureOf(error));
+  }
+};

@@ -1,0 +1,41 @@
+import type { Radar } from "../../radar/radar.ts";
+import type { Scene } from "../../sim/scene.ts";
+import { BLOCK_S, type Card } from "../capture/card.ts";
+import { monotonicS, sleepUntil } from "../system/clock.ts";
+import { cableReader } from "./cable.ts";
+import { EmulatedReceiver } from "./receiver.ts";
+
+/** An emulated station's scene, and the cable from which its board takes port writes. */
+export interface EmulatedRequest {
+  readonly cable: SharedArrayBuffer;
+  readonly radar: Radar;
+  readonly scene: Scene;
+}
+
+/** The card's crystal is this much fast, as a real one may be, so that a run must follow its drift. */
+const DRIFT = 50e-6;
+
+/** How long the card waits for writes that were stamped within a block. */
+const LATENCY_S = 0.002;
+
+/** A card that delivers the emulated receiver's samples in real time. */
+export function openEmulatedCard({ cable, radar, scene }: EmulatedRequest, misuse: (what: string) => void): Card {
+  const receiver = new EmulatedReceiver(radar, scene, misuse);
+  const writes = cableReader(cable);
+  const { sampleRateHz, signal } = radar;
+  const frameS = 1 / (sampleRateHz * (1 + DRIFT)), frames = Math.ceil(BLOCK_S * sampleRateHz);
+  const channels = signal === "iq" ? 2 : 1;
+  const startS = monotonicS();
+  let delivered = 0;
+  return {
+    setup: { device: "emulated", format: "FLOAT", channels, sampleRateHz },
+    read() {
+      const firstS = startS + delivered * frameS, endS = firstS + frames * frameS;
+      sleepUntil(endS + LATENCY_S);
+      for (const write of writes()) receiver.write(write);
+      delivered += frames;
+      return { kind: "block", channels: receiver.hear(firstS, frameS, frames).slice(0, channels), endS };
+    },
+    close() {},
+  };
+}

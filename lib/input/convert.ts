@@ -1,0 +1,135 @@
+// From any recording to the archive format, SigMF or WAV.
+
+import { dirname } from "node:path";
+import { InputError } from "../radar/checks.ts";
+import type { Recording, Sweep } from "../radar/radar.ts";
+import { type Conversion, type ConvertOptions, targetOf, timeSpan } from "./convert_options.ts";
+import { counted, fileError } from "../format/files.ts";
+import { unusedLayout } from "../format/layout.ts";
+import { type AnyFile, openFile, originOf, recordingOf, statedBy } from "./open.ts";
+import { writeArchive } from "../format/archive/writer.ts";
+import { fileStartS } from "./cutting/sample_sweeps.ts";
+import { type Capture, type Frames, writeSigmfArchive, writeSigmfPair, writeWav } from "../format/sample_writer.ts";
+import { fileWarnings, frameReader, sampleBlocks, type SampleFile } from "../format/samples.ts";
+import { markDelayS } from "../format/sigmf/meta.ts";
+import { findSync } from "./cutting/sync_search.ts";
+
+/** What a conversion keeps track of. */
+interface Job {
+  readonly input: string;
+  readonly span: readonly [number, number];
+  readonly result: { frames: number; sweeps?: number };
+  warn(message: string): void;
+}
+
+/** A 24-bit count, and the level under which a signal loses its noise to rounding. */
+const COUNT = 2 ** -23, FAINT = 16 * COUNT;
+
+function nothingKept({ input, span }: Job, noun: string): InputError {
+  const where = span.some(Number.isFinite) ? " between the times asked for" : "";
+  return new InputError(`Cannot convert ${input}: it holds no ${noun}${where}`);
+}
+
+async function* selected(recording: Recording, job: Job): AsyncGenerator<Sweep> {
+  const { result, span } = job;
+  result.sweeps = 0;
+  for await (const sweep of recording.sweeps(job.warn)) {
+    // Times are compared as they are printed, to the millisecond.
+    const timeS = Math.round(sweep.timeS * 1e3) / 1e3;
+    if (timeS < span[0] || timeS >= span[1]) continue;
+    result.sweeps++;
+    result.frames += sweep.iq.length / 2;
+    yield sweep;
+  }
+  if (!result.sweeps) throw nothingKept(job, "sweeps");
+}
+
+/** Floats need not lie within full scale, nor use much of it. */
+async function* fitting24Bits(sweeps: AsyncIterable<Sweep>, { input, warn }: Job): AsyncGenerator<Sweep> {
+  let peak = 0, over = 0;
+  for await (const sweep of sweeps) {
+    for (let i = 0; i < sweep.iq.length; i++) {
+      const size = Math.abs(sweep.iq[i]);
+      if (size > peak) peak = size;
+      if (size > 1) over++;
+    }
+    if (peak > 1.5) break;
+    yield sweep;
+  }
+  if (peak > 1.5 || (peak && peak < FAINT)) {
+    throw new InputError(
+      `Cannot convert ${input}: its samples reach ${Number(peak.toPrecision(3))}, which 24 bits with full scale at 1 ` +
+        "cannot hold. SigMF and WAV keep floats",
+    );
+  }
+  if (over) warn(`${input} has ${counted(over, "sample")} beyond full scale: clipped`);
+}
+
+function sweepFrames(file: AnyFile, recording: Recording, job: Job): Frames {
+  const { radar } = recording, complex = radar.signal === "iq";
+  async function* blocks(): Frames["blocks"] {
+    for await (const { timeS, segment, iq } of selected(recording, job)) {
+      const values = complex ? iq : iq.filter((_, i) => i % 2 === 0);
+      yield { values, capture: { timeS: Math.round(timeS * 1e6) / 1e6 + markDelayS(radar), segment } };
+    }
+  }
+  const bits = file.rdat?.sampleBytes === 3 ? 24 : undefined;
+  const { sampleRateHz } = radar;
+  return { ...originOf(file), radar, sampleRateHz, channels: complex ? 2 : 1, complex, bits, blocks: blocks() };
+}
+
+/** A continuous capture as it is, with all its channels and gaps. */
+function plainFrames(file: SampleFile, options: ConvertOptions, job: Job): Frames {
+  const { sampleRateHz, channels, encoding, sampleBytes, notes } = file;
+  const startS = fileStartS(file, options.layout), read = frameReader(file);
+  async function* blocks(): Frames["blocks"] {
+    for (const run of file.runs) {
+      // A time stamp is good to a microsecond, so a frame that near to a limit lies on it.
+      const [from, to] = job.span.map((timeS) =>
+        Math.max(0, Math.min(run.frames, Math.ceil((timeS - (startS ?? 0) - run.offsetS - 5e-7) * sampleRateHz)))
+      );
+      const offsetS = run.offsetS + from / sampleRateHz;
+      let capture: Capture | undefined = startS === undefined
+        ? { index: Math.max(0, Math.round(offsetS * sampleRateHz)) }
+        : { timeS: startS + offsetS };
+      for (const block of sampleBlocks(file, { first: run.first + from, frames: to - from }, read)) {
+        const values = new Float32Array(channels * block[0].length);
+        block.forEach((samples, c) => samples.forEach((value, i) => values[i * channels + c] = value));
+        job.result.frames += block[0].length;
+        yield { values, capture };
+        capture = undefined;
+      }
+    }
+    if (!job.result.frames) throw nothingKept(job, "samples");
+    fileWarnings(file).forEach((message) => job.warn(message));
+  }
+  const bits = encoding === "float" || sampleBytes > 3 ? undefined : sampleBytes === 3 ? 24 : 16;
+  if (sampleBytes > (encoding === "float" ? 4 : 3)) {
+    job.warn(`${file.path} has ${8 * sampleBytes}-bit samples: rounded to 32-bit floats, which keep 24 bits`);
+  }
+  const complex = file.complex ?? (channels === 2 && !findSync(file, [0, 1]));
+  return { sampleRateHz, channels, complex, bits, notes, blocks: blocks() };
+}
+
+/** Converts one recording. See `convertRecording`. */
+export async function convert(input: string, output: string, options: ConvertOptions): Promise<Conversion> {
+  const target = targetOf(output), warnings: string[] = [], result = { frames: 0 };
+  const warn = (message: string) => void (warnings.push(message), (options.onWarning ?? console.warn)(message));
+  const job: Job = { input, span: timeSpan(options), result, warn };
+  const file = await openFile(input, undefined, options);
+  for (const text of unusedLayout(options.layout, statedBy(file))) warn(`${input} ${text}`);
+  const plain = file.samples && !file.samples.marks && !options.waveform && target !== "archive";
+  const recording = plain ? undefined : recordingOf(file, options);
+  await Deno.mkdir(dirname(output), { recursive: true }).catch((e) => Promise.reject(fileError("write", output, e)));
+  let files = [output];
+  if (target === "archive") {
+    const sweeps = selected(recording!, job);
+    await writeArchive(output, recording!.radar, file.rdat ? sweeps : fitting24Bits(sweeps, job), originOf(file));
+  } else {
+    const frames = recording ? sweepFrames(file, recording, job) : plainFrames(file.samples!, options, job);
+    const stem = output.replace(/\.sigmf-(meta|data)$/i, "");
+    if (target === "sigmf") files = [`${stem}.sigmf-meta`, `${stem}.sigmf-data`], await writeSigmfPair(stem, frames);
+    else await (target === "wav" ? writeWav : writeSigmfArchive)(output, frames);
+  }
+  return { files, ...result, warnings };
+}

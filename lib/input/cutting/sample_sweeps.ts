@@ -1,0 +1,145 @@
+// The sweeps of a WAV, SigMF or headerless file.
+
+import { InputError } from "../../radar/checks.ts";
+import type { Radar, Recording, Sweep } from "../../radar/radar.ts";
+import { parseUtc } from "../../radar/time.ts";
+import { cycleS } from "../../radar/waveform.ts";
+import { counted } from "../../format/files.ts";
+import { CLIPPED, watched } from "../health.ts";
+import { type FileSetup, type Layout, plainSetup } from "../../format/layout.ts";
+import {
+  fileWarnings,
+  frameReader,
+  type Marks,
+  NOT_NUMBERS,
+  sampleBlocks,
+  type SampleFile,
+} from "../../format/samples.ts";
+import { SweepCutter } from "./sync.ts";
+import { findSync, type Sync } from "./sync_search.ts";
+import { syncTurns, timedTurns, type Turns } from "./turns.ts";
+
+type Warn = (message: string) => void;
+
+/** The size at which a sample of this file has met the limit of its type. */
+export function clippingLevel({ encoding, sampleBytes }: SampleFile): number {
+  return encoding.endsWith("-law") ? 0.98 : Math.min(CLIPPED, 1 - 2 ** (1 - 8 * sampleBytes));
+}
+
+/** The Unix time of the first frame: the file's own, or else the one given. */
+export function fileStartS(file: SampleFile, layout: Layout = {}): number | undefined {
+  return file.startS ?? (layout.start === undefined ? undefined : parseUtc("layout.start", layout.start));
+}
+
+/** The channels of the signal, and the sync if there is one. */
+function chooseChannels(file: SampleFile, setup: FileSetup): { signal: number[]; sync?: Sync } {
+  const { layout = {}, waveform } = setup, real = setup.receiver?.signal === "real";
+  if (real ? layout.i !== undefined || layout.q !== undefined : layout.beat !== undefined) {
+    throw new InputError(`the beat channel goes with receiver.signal "real", and channels i and q with "iq"`);
+  }
+  const named = real ? [layout.beat] : [layout.i ?? (layout.q === 0 ? 1 : 0), layout.q ?? (layout.i === 1 ? 0 : 1)];
+  const used = [...named, layout.sync].filter((channel) => channel !== undefined);
+  if (Math.max(...used) >= file.channels) {
+    const hint = file.channels === 1 && !real ? `. For a signal without Q, set receiver.signal to "real"` : "";
+    throw new InputError(
+      `it has ${counted(file.channels, "channel")}, and channel ${Math.max(...used)} is needed${hint}`,
+    );
+  }
+  if (new Set(used).size < used.length) throw new InputError("one channel is given two jobs");
+  const sought = layout.firstSweepS === undefined && file.channels > 1 && waveform?.segments.some((s) => s.slopeHzPerS);
+  const free = Array.from({ length: sought ? file.channels : 0 }, (_, c) => c).filter((c) => !used.includes(c));
+  const sync = findSync(file, layout.sync === undefined ? free : [layout.sync], waveform && cycleS(waveform));
+  if (layout.sync !== undefined && !sync) throw new InputError(`channel ${layout.sync} has no regular sync edges`);
+  return { signal: named.map((channel) => channel ?? (sync?.channel === 0 ? 1 : 0)), sync };
+}
+
+function* markedSweeps(file: SampleFile, { radar, sweeps }: Marks): Generator<Sweep> {
+  const read = frameReader(file);
+  for (const { first, timeS, segment } of sweeps) {
+    const iq = new Float32Array(2 * radar.samplesPerSweep);
+    read(first, radar.samplesPerSweep).forEach((samples, c) => {
+      for (let i = 0; i < samples.length; i++) iq[2 * i + c] = samples[i];
+    });
+    yield { timeS, segment, iq };
+  }
+}
+
+/** An end of a capture that is longer than this many cycles should have held sweeps. */
+const LONGEST_END = 3;
+
+function* cutSweeps(file: SampleFile, signal: number[], turns: Turns, startS: number, warn: Warn): Generator<Sweep> {
+  const read = frameReader(file);
+  // The radar's rate is a whole number, and the file's need not be.
+  const scale = turns.radar.sampleRateHz / file.sampleRateHz;
+  const longestS = LONGEST_END * cycleS(turns.radar.waveform);
+  let irregular = 0, uncutS = 0;
+  for (const stretch of file.runs) {
+    const cutter = new SweepCutter(turns.radar, 0), announce = turns.follow(stretch, cutter);
+    let frames = 0, firstS = Infinity, lastS = 0;
+    for (const block of sampleBlocks(file, stretch, read)) {
+      announce(block, frames += block[0].length);
+      for (const sweep of cutter.push(signal.map((channel) => block[channel]), frames === stretch.frames)) {
+        firstS = Math.min(firstS, lastS = sweep.timeS);
+        yield { ...sweep, timeS: startS + stretch.offsetS + Math.max(0, sweep.timeS) * scale };
+      }
+    }
+    irregular += cutter.irregular;
+    const restS = stretch.frames / turns.radar.sampleRateHz - lastS;
+    for (const endS of [firstS, restS]) if (endS > longestS && endS < Infinity) uncutS += endS;
+  }
+  if (uncutS) {
+    warn(`${file.path} has ${Number(uncutS.toPrecision(3))} s at its start or end without a regular sync: left out`);
+  }
+  if (irregular) {
+    warn(`${file.path} has ${counted(irregular, "ramp")} of the wrong length between sync edges: left out`);
+  }
+}
+
+function recording(file: SampleFile, radar: Radar, notes: readonly string[], cut: (warn: Warn) => Iterable<Sweep>) {
+  function* numeric(warn: Warn): Generator<Sweep> {
+    let kept = 0, spoilt = 0;
+    for (const sweep of cut(warn)) {
+      if (file.encoding === "float" && sweep.iq.includes(NaN)) spoilt++;
+      else kept++, yield sweep;
+    }
+    if (spoilt) warn(`${file.path} has ${counted(spoilt, "sweep")} with samples that are ${NOT_NUMBERS}: left out`);
+    else if (!kept) warn(`${file.path} holds no whole sweep`);
+    [...fileWarnings(file), ...notes.map((note) => `${file.path} ${note}`)].forEach((message) => warn(message));
+  }
+  return {
+    radar,
+    sweeps: (warn: Warn = () => {}) => watched(file.path, radar, numeric(warn), warn, { clipped: clippingLevel(file) }),
+  };
+}
+
+/** A file's marked sweeps, or else its samples cut into those of the workflow's waveform. */
+export function sampleRecording(file: SampleFile, setup: FileSetup): Recording {
+  const { marks } = file, { waveform, layout = {} } = plainSetup(setup);
+  if (marks) return recording(file, marks.radar, [], () => markedSweeps(file, marks));
+  try {
+    if (!waveform) throw new InputError("it does not say what was transmitted. Give a workflow");
+    if (!file.frames) throw new InputError("it holds no samples");
+    const receiver = { delayS: 0, ...setup.receiver, sampleRateHz: Math.round(file.sampleRateHz) };
+    const { signal, sync } = chooseChannels(file, setup);
+    const turns = sync
+      ? syncTurns(file, sync, waveform, receiver, layout)
+      : timedTurns(file, signal, waveform, receiver, layout);
+    const notes = [...turns.warnings];
+    const square = sync ? undefined : findSync(file, signal, cycleS(waveform), true);
+    if (square) {
+      notes.push(`has what looks like a sync square wave in channel ${square.channel}, which is read as signal`);
+    }
+    if (Math.abs(receiver.sampleRateHz / file.sampleRateHz - 1) > 1e-6) {
+      notes.push(`has a rate of ${file.sampleRateHz} Hz: its spectra are scaled for ${receiver.sampleRateHz} Hz`);
+    }
+    return recording(
+      file,
+      turns.radar,
+      notes,
+      (warn) => cutSweeps(file, signal, turns, fileStartS(file, layout) ?? 0, warn),
+    );
+  } catch (error) {
+    if (!(error instanceof InputError) || error.message.startsWith("Cannot read")) throw error;
+    throw new InputError(`Cannot cut ${file.path} into sweeps: ${error.message}`);
+  }
+}

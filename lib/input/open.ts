@@ -1,0 +1,113 @@
+import { InputError } from "../radar/checks.ts";
+import type { Recording } from "../radar/radar.ts";
+import { fileSize, NotARecording, readBytes, readError } from "../format/files.ts";
+import { type Storage, watched } from "./health.ts";
+import { checkLayout, type FileSetup, type Stated } from "../format/layout.ts";
+import { openRdat } from "../format/archive/open.ts";
+import { type Chunks, type RdatFile, rdatSweeps } from "../format/archive/reader.ts";
+import { containerOf, mainPath } from "../format/recognise.ts";
+import { repaired } from "./repair.ts";
+import type { Description, Origin, SampleFile } from "../format/samples.ts";
+
+export { fileSize };
+
+/** A setup that also holds what the metadata of a SigMF pair said, so that the dataset alone can be opened again. */
+export interface KnownSetup extends FileSetup {
+  described?: Description;
+}
+
+/** An opened file. For a SigMF pair, `path` and `bytes` are the dataset's. */
+export type AnyFile =
+  & { readonly path: string; readonly bytes: number }
+  & (
+    | { readonly rdat: RdatFile; readonly samples?: never }
+    | { readonly samples: SampleFile; readonly cut: (setup: FileSetup) => Recording; readonly rdat?: never }
+  );
+
+/** The readers of samples are loaded only when needed, since most runs read archives. */
+async function sampleFile(path: string, bytes: number, described: Description): Promise<AnyFile> {
+  const { sampleRecording } = await import("./cutting/sample_sweeps.ts");
+  const samples = { ...described, path };
+  return { path, bytes, samples, cut: (setup) => sampleRecording(samples, setup) };
+}
+
+async function openOther(path: string, bytes: number, setup: FileSetup): Promise<AnyFile> {
+  try {
+    return { path, bytes, rdat: await openRdat(path, bytes, setup) };
+  } catch (error) {
+    if (!(error instanceof NotARecording)) throw error;
+    if (setup.layout?.datatype === undefined || readBytes(path, 0, 3).join() === "31,139,8") {
+      if (!/\.sigmf-data$/i.test(path)) throw error;
+      throw new InputError("its .sigmf-meta is missing. Without it, give --datatype and --sample-rate-hz");
+    }
+    return sampleFile(path, bytes, (await import("../format/headerless.ts")).describeHeaderless(bytes, setup));
+  }
+}
+
+/** Reads a file's header or metadata. With `bytes`, nothing beyond that size is read. */
+export async function openFile(given: string, bytes?: number, setup: KnownSetup = {}): Promise<AnyFile> {
+  if (setup.described) return sampleFile(given, bytes ?? fileSize(given), setup.described);
+  if (setup.layout !== undefined) checkLayout(setup.layout);
+  const path = mainPath(given);
+  bytes ??= fileSize(path);
+  try {
+    const container = containerOf(path);
+    if (container === "other") return await openOther(path, bytes, setup);
+    if (container === "wav") {
+      return await sampleFile(path, bytes, (await import("../format/wav/wav.ts")).describeWav(path, bytes));
+    }
+    const { describeSigmfArchive, openSigmfPair } = await import("../format/sigmf/sigmf.ts");
+    if (container === "tar") return await sampleFile(path, bytes, describeSigmfArchive(path, bytes, setup));
+    const { path: dataPath, bytes: dataBytes, ...described } = openSigmfPair(path, setup);
+    return await sampleFile(dataPath, dataBytes, described);
+  } catch (error) {
+    throw readError(path, error);
+  }
+}
+
+/** An archive's records, repaired and checked. */
+export function archiveSweeps(
+  file: RdatFile,
+  records: ReturnType<Recording["sweeps"]>,
+  warn: (message: string) => void,
+  storage?: Storage,
+): ReturnType<Recording["sweeps"]> {
+  return watched(file.path, file.radar, repaired(file, records, warn), warn, storage);
+}
+
+/** What an opened file says about itself. */
+export function statedBy({ rdat, samples }: AnyFile): Stated {
+  if (rdat) return { marked: true, dated: true, sampleRateHz: rdat.radar.sampleRateHz };
+  return { marked: !!samples.marks, dated: samples.startS !== undefined, sampleRateHz: samples.sampleRateHz };
+}
+
+/** What an opened file keeps of its origin. */
+export function originOf({ rdat, samples }: AnyFile): Origin {
+  return { notes: (rdat?.extension ?? samples)?.notes, header: (rdat ?? samples).header };
+}
+
+/** Whether a file's notes say that the simulator or the emulated station made it. */
+export function isSimulated(file: AnyFile): boolean {
+  const { notes } = originOf(file);
+  return notes?.simulated === true || notes?.emulated === true;
+}
+
+/** The sweeps of an opened file. `unpack` may supply its unpacked bytes from another thread. */
+export function recordingOf(file: AnyFile, setup: FileSetup, unpack?: (file: RdatFile) => Chunks): Recording {
+  if (file.samples) return file.cut(setup);
+  const { rdat } = file;
+  return {
+    radar: rdat.radar,
+    sweeps: (warn = () => {}) => archiveSweeps(rdat, rdatSweeps(rdat, warn, unpack?.(rdat)), warn),
+  };
+}
+
+/** A file as a recording. */
+export async function openRecording(path: string, setup: FileSetup = {}): Promise<Recording> {
+  const file = await openFile(path, undefined, setup), recording = recordingOf(file, setup);
+  return {
+    radar: recording.radar,
+    simulated: isSimulated(file),
+    sweeps: (warn = console.warn) => recording.sweeps(warn),
+  };
+}

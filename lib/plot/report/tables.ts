@@ -1,0 +1,60 @@
+// The report's tables of events and of counts by hour.
+
+import { ECHO_TYPES, type EchoType } from "../../radar/echo.ts";
+import { hasClock, isoTime } from "../../radar/time.ts";
+import type { EchoEvent, HourCount, RunView } from "../../dsp/views.ts";
+import { rangeUnit } from "../parts/axes.ts";
+import { grouped, paragraph, table } from "./html.ts";
+
+const MOST_EVENTS = 1000;
+
+/** The strongest events of each type in turn, so that thousands of one type crowd out no other. */
+function strongest(events: readonly EchoEvent[]): EchoEvent[] {
+  const ranked = [...Map.groupBy(events, (event) => event.type).values()]
+    .flatMap((group) => group.sort((a, b) => b.peakSnrDb - a.peakSnrDb).map((event, rank) => ({ event, rank })));
+  return ranked.sort((a, b) => a.rank - b.rank).slice(0, MOST_EVENTS).map(({ event }) => event);
+}
+
+/** The events in time order. */
+export function eventsHtml({ events, rangeKm }: RunView): string {
+  if (events.length === 0) return paragraph("No events.");
+  const unit = rangeUnit(rangeKm ?? [0, Infinity]);
+  const fixed = (value: number, digits: number) => Number.isFinite(value) ? value.toFixed(digits) : "";
+  const shown = strongest(events).sort((a, b) => a.startS - b.startS || a.track - b.track);
+  const velocityDigits = shown.some((event) => Math.abs(event.velocityMS) >= 100) ? 0 : 2;
+  const rows = shown.map((event) => [
+    String(event.track),
+    event.type,
+    hasClock(event.startS) ? isoTime(event.startS).slice(0, -1).replace("T", " ") : event.startS.toFixed(3),
+    (event.endS - event.startS).toFixed(3),
+    String(event.rows),
+    fixed(event.rangeKm * unit.scale, 1),
+    fixed(event.velocityMS, velocityDigits),
+    fixed(event.peakSnrDb, 1),
+  ]);
+  const start = hasClock(shown[0].startS) ? "Start (UTC)" : "Start (s)";
+  const head = ["Track", "Type", start, "Duration (s)", "Rows", `Range (${unit.name})`, "Velocity (m/s)"];
+  const note = shown.length < events.length
+    ? `Showing ${grouped(shown.length)} of ${grouped(events.length)} events, the strongest of each type. ` +
+      "All are in events.csv. "
+    : "";
+  return paragraph(`${note}Range and velocity are those of an event's strongest row.`) +
+    table([...head, "Peak SNR (dB)"], rows);
+}
+
+/** The echoes and events of each hour by type, with totals. */
+export function hoursHtml({ hours }: RunView): string {
+  if (hours.length === 0) return paragraph("No echoes.");
+  const counts = (some: readonly HourCount[]) =>
+    [...ECHO_TYPES.map((type): EchoType[] => [type]), [...ECHO_TYPES]].map((types) => {
+      const sum = (field: "echoes" | "events") =>
+        some.reduce((total, hour) => types.reduce((n, type) => n + hour[field][type], total), 0);
+      return sum("echoes") + sum("events") > 0 ? `${grouped(sum("echoes"))} (${grouped(sum("events"))})` : "0";
+    });
+  const name = (hourS: number) =>
+    hasClock(hourS) ? isoTime(hourS).slice(0, 16).replace("T", " ") : String(Math.round(hourS / 3600));
+  const rows = hours.map((hour) => [name(hour.hourS), ...counts([hour])]);
+  if (hours.length > 1) rows.push(["Total", ...counts(hours)]);
+  const head = [hasClock(hours[0].hourS) ? "Hour (UTC)" : "Hour from the start", ...ECHO_TYPES, "All"];
+  return paragraph("Rows of echoes.csv, and in brackets the events that began in the hour.") + table(head, rows);
+}

@@ -1,0 +1,49 @@
+import { counted } from "../format/files.ts";
+import { ECHO_TYPES } from "../radar/echo.ts";
+import { isoTime } from "../radar/time.ts";
+import { bandHz, frequencyLabel, waveformKind } from "../radar/waveform.ts";
+import type { Analysis } from "./analysis.ts";
+
+/** A run in a few lines, for the terminal and the head of the report. */
+export function runFacts(run: Omit<Analysis, "facts">): [string, string][] {
+  const { inputs, windows, echoes, radar, rangeKm, dopplerHz } = run;
+  const count = <T>(items: readonly T[], test: (item: T) => unknown, what: string) => {
+    const n = items.filter(test).length;
+    return n ? [`${counted(n)} ${what}`] : [];
+  };
+  const listed = (head: string, details: string[]) => details.length ? `${head} (${details.join(", ")})` : head;
+  const rounded = (span: readonly number[], scale = 1) =>
+    span.map((x) => Number((x * scale).toPrecision(3))).join(" to ");
+  const range = rangeKm && (rangeKm[1] < 2 ? `${rounded(rangeKm, 1000)} m, ` : `${rounded(rangeKm)} km, `);
+  const startS = windows.reduce((least, w) => Math.min(least, w.timeS), Infinity);
+  const endS = windows.reduce((most, w) => Math.max(most, w.timeS + w.durationS), -Infinity);
+  return [
+    [
+      "Input",
+      listed(inputs.length === 1 ? inputs[0].path : counted(inputs.length, "file"), [
+        ...inputs.every((input) => input.simulated)
+          ? ["simulated"]
+          : count(inputs, (input) => input.simulated, "simulated"),
+        ...count(inputs, (input) => input.error, "failed"),
+        ...count(inputs, (input) => input.fromCache, "from the cache"),
+      ]),
+    ],
+    ["Radar", `${waveformKind(radar.waveform)}, ${bandHz(radar.waveform).map(frequencyLabel).join(" to ")}`],
+    ["Time", windows.length ? `${isoTime(startS)} to ${isoTime(endS)}` : "none"],
+    [
+      "Windows",
+      listed(
+        counted(windows.length) + (windows.length ? ` of ${Number(windows[0].durationS.toPrecision(2))} s` : ""),
+        run.unusedSweeps ? [`${counted(run.unusedSweeps, "sweep")} left over`] : [],
+      ),
+    ],
+    ["Method", `${run.method}, ${range ?? ""}${rounded(dopplerHz)} Hz`],
+    [
+      "Echoes",
+      listed(counted(echoes.length, "row") + (run.events.length ? ` in ${counted(run.events.length, "track")}` : ""), [
+        ...ECHO_TYPES.flatMap((type) => count(echoes, (e) => e.type === type, /^I/.test(type) ? `Type ${type}` : type)),
+        ...count(echoes, (echo) => echo.ambiguous, "ambiguous"),
+      ]),
+    ],
+  ];
+}

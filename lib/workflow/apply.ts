@@ -1,0 +1,113 @@
+// Running a plan's steps: on each window up to its echoes, and then on the echoes of all the windows together.
+
+import type { Spectra, SweepWindow } from "../dsp/frames.ts";
+import { release } from "../dsp/numerics/memory.ts";
+import { integrate } from "../dsp/spectra/integrate.ts";
+import { InputError } from "../radar/checks.ts";
+import type { Echo } from "../radar/echo.ts";
+import type { Integration, Plan } from "./plan.ts";
+import { type AnyStep, type Frame, stageOf } from "./steps/step.ts";
+import { messageWithPlace } from "./user_errors.ts";
+
+/** One window, ready for the step that finds echoes. */
+export interface Prepared {
+  readonly spectra: Spectra;
+  /** What that step is given. */
+  readonly frame: Frame;
+  /** Present if that step is the user's own, and so has been run. */
+  readonly own?: OwnEchoes;
+}
+
+/** One window, searched. `found` is what {@link decide} takes. */
+export interface Searched extends Prepared {
+  readonly found: unknown;
+  /** The SNRs in dB of what it may hold. */
+  readonly strengths: readonly number[];
+}
+
+/** What a user's own step found in one window, and the index of the step after it. */
+interface OwnEchoes {
+  readonly echoes: Echo[];
+  readonly next: number;
+}
+
+const REQUIRED = ["timeS", "durationS", "rangeKm", "dopplerHz", "velocityMS", "snrDb"] as const;
+
+/** The year 5138. Milliseconds in place of seconds lie beyond it. */
+const LAST_TIME_S = 1e11;
+
+/** Runs a step. What a user's own function returns is checked, and a failure in it is reported under its name. */
+function apply(step: AnyStep, input: Frame | Echo[]): Frame | Echo[] {
+  if (step.step) return step(input as never) as Frame | Echo[];
+  const name = step.name ? `The step ${step.name}` : "A step of the workflow's own";
+  // NaN is allowed for what was not measured, such as range by CW, but not in place of what was.
+  const known = new Set<string>(
+    REQUIRED.filter((key) => Array.isArray(input) && !input.some((e) => Number.isNaN(e[key]))),
+  );
+  let output: Frame | Echo[];
+  try {
+    output = step(input as never) as Frame | Echo[];
+  } catch (error) {
+    throw new InputError(`${name} failed: ${messageWithPlace(error)}`, { cause: error });
+  }
+  if (typeof output === "function") throw new InputError(`${name} must be called in the list: write ${step.name}()`);
+  if (!stageOf(output) || (Array.isArray(input) && !Array.isArray(output))) {
+    throw new InputError(
+      `${name} must return ${Array.isArray(input) ? "" : "its window, changed, or "}a list of echoes`,
+    );
+  }
+  const isNumber = (value: unknown, key: string) =>
+    typeof value === "number" && !(Number.isNaN(value) && known.has(key));
+  const lacking = Array.isArray(output) && REQUIRED.find((key) => output.some((e: Echo) => !isNumber(e?.[key], key)));
+  if (lacking) throw new InputError(`${name} returned an echo without a number for ${lacking}`);
+  if (Array.isArray(output) && !output.every((echo) => Math.abs(echo.timeS) < LAST_TIME_S)) {
+    throw new InputError(`${name} returned an echo whose timeS is no Unix time in seconds`);
+  }
+  return output;
+}
+
+/** Frees the arrays of a frame, except those that a step passed on as they were. */
+function releaseOwn(frame: Frame, others: readonly Frame[]): void {
+  for (const values of frame.values) if (!others.some((other) => other.values.includes(values))) release(values);
+}
+
+/** Runs the sweep steps on a window and takes its spectra. */
+export function spectraOf(window: SweepWindow, steps: readonly AnyStep[], how: Integration): Spectra | undefined {
+  return integrate(steps.reduce((w, step) => step(w as never) as SweepWindow, window), how.measure, how.balance);
+}
+
+/** Runs the steps on one window up to the finding step, or through it if that is the user's own. */
+export function prepare({ steps, finder }: Plan, spectra: Spectra): Prepared {
+  let frame: Frame = spectra;
+  // Until a user's function has had one, the frames between two steps are ours alone.
+  let unseen = true;
+  for (const [i, step] of steps.slice(0, finder?.at).entries()) {
+    // A user's function may change its input in place, and the spectra are also cached and plotted.
+    const output = apply(step, step.step || frame !== spectra ? frame : structuredClone(frame));
+    if (!Array.isArray(output)) {
+      if (step.step && unseen && frame !== spectra) releaseOwn(frame, [spectra, output]);
+      unseen &&= step.step !== undefined;
+      frame = output;
+    } else if (finder) throw new InputError(`${finder.recipe.name}() is given echoes by the step before it`);
+    else return { spectra, frame, own: { echoes: output, next: i + 1 } };
+  }
+  if (!finder) throw new InputError("The workflow's steps end before any of them finds echoes");
+  const { takes } = steps[finder.at].step!;
+  if (!takes.includes(frame.stage)) steps[finder.at](frame as never); // Throws the step's own message.
+  return { spectra, frame };
+}
+
+/** Searches one window, unless a worker has, and `found` is its answer. */
+export function search({ finder }: Plan, window: Prepared, found?: unknown): Searched {
+  if (!finder) return { ...window, found: window.own, strengths: window.own!.echoes.map((echo) => echo.snrDb) };
+  found ??= finder.detector.find(window.frame);
+  return { ...window, found, strengths: finder.detector.strengths(found) };
+}
+
+/** The echoes of a run, from what was found in its windows, and after the steps on echoes. */
+export function decide({ steps, finder }: Plan, found: readonly unknown[], warn: (message: string) => void): Echo[] {
+  const own = found as OwnEchoes[];
+  const echoes = finder ? finder.detector.decide(found, warn) : own.flatMap(({ echoes }) => echoes);
+  const next = finder ? finder.at + 1 : own.at(-1)?.next ?? steps.length;
+  return steps.slice(next).reduce((rows, step) => apply(step, rows) as Echo[], echoes);
+}
