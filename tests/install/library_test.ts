@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { testWith } from "../browser/tools.ts";
 import { Home } from "./home.ts";
 import { checkAnalyse, checkDemo, copySource, ranges, taskLine } from "./user.ts";
@@ -19,10 +19,7 @@ await close();
 testWith(["npm"], "the library installs from a tarball, and works in an empty folder", async (npm, t) => {
   using home = new Home();
   const deno = Deno.execPath(), folder = home.folder("my work");
-  const source = copySource(home.folder("source"));
-  const packed = await home.attempt(deno, ["pack", "--output", join(home.path, "library.tgz")], source);
-  assert.equal(packed.code, 0, packed.err);
-  assert.doesNotMatch(packed.out + packed.err, /could not generate|warning/i);
+  await home.run(deno, ["pack", "--output", join(home.path, "library.tgz")], copySource(home.folder("source")));
   await home.run(npm, ["install", "--prefix", ".", "--prefer-offline", "--no-audit", "../library.tgz"], folder);
 
   // Each command has only the permissions of its task.
@@ -39,6 +36,17 @@ testWith(["npm"], "the library installs from a tarball, and works in an empty fo
   await t.step("a script of the user's own analyses, records, draws and monitors", async () => {
     assert.equal(await home.run(deno, ["run", "-RWESN", "--allow-ffi", "run.ts"], folder), "2\nimage/png\nSTOPPED\n");
     assert.deepEqual(ranges(join(folder, "script")), [700, 700]);
+  });
+
+  // Packing also lists, as without types, each module that no public signature refers to.
+  await t.step("every declaration that its types refer to is there", () => {
+    const seen = new Set([join(folder, "node_modules/@fmcw/workbench/mod.d.ts")]);
+    for (const path of seen) {
+      for (const [, to] of Deno.readTextFileSync(path).matchAll(/"(\.[^"]*)\.js"/g)) {
+        seen.add(join(dirname(path), `${to}.d.ts`));
+      }
+    }
+    assert.ok(seen.size > 30);
   });
 
   await t.step("its types come with it", async () => {

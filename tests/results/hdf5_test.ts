@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { analyseInto, beatHz, cw, defineRadar, saveResults, sawtooth, twoBandwidth } from "../../mod.ts";
-import { ARRAYS } from "../../lib/analysis/analyse.ts";
+import { ARRAYS } from "../../lib/results/analysis.ts";
 import { overFloor } from "../../lib/results/hdf5/derived.ts";
 import { Spool } from "../../lib/results/spool.ts";
 import { AURORA, inFolder, RADAR, recordingOf, run, SWEEP_S, sweepsOf, USUAL, write } from "../analysis/support.ts";
