@@ -31,7 +31,7 @@ function showView(view: WindowView): WindowView {
  */
 export async function analyse(source: Source | undefined, options: AnalyseOptions = {}): Promise<Analysis> {
   const analysis = await runner.analyse(source, options), { radar, echoes, events, hours, inputs } = analysis;
-  [radar, radar.waveform, echoes, events, hours, inputs].forEach(show);
+  [radar, radar.waveform, echoes, events, hours, inputs, analysis.meteors ?? []].forEach(show);
   const details = analysis.details.map((detail) => ({ ...detail, view: () => showView(detail.view()) }));
   return show({ ...analysis, details });
 }

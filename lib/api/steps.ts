@@ -105,3 +105,11 @@ export function classify(rules: TypeRules = {}): Step<readonly Echo[], Echo[]> {
 export function track(rules: TrackRules = {}): Step<readonly Echo[], Echo[]> {
   return shown(echoes.track(rules));
 }
+
+/**
+ * Finds meteor trails in single sweeps, for `meteors.csv`, and keeps them out of the averaged powers. `threshold` is the
+ * least energy of a trail over the noise, 21 by default. `fitEchoes()` adds this step unless the list has it.
+ */
+export function findMeteors(options: { threshold?: number } = {}): SweepStep {
+  return shown(sweeps.findMeteors(options));
+}

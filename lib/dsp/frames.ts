@@ -1,6 +1,7 @@
 // What one window looks like at each stage of the analysis.
 
 import type { Radar, Sweep } from "../radar/radar.ts";
+import type { Sighting } from "./meteors/sighting.ts";
 
 /** A stretch of time over which sweeps are averaged. */
 export interface WindowTime {
@@ -22,6 +23,10 @@ export interface SweepWindow extends WindowTime {
   readonly before: readonly Sweep[];
   /** The share of the sweep over which a taper falls to zero: 0 for none, 1 for Hann. The FFT applies it. */
   readonly taper: number;
+  /** Whether stations inside the swept band are to be taken out of the power spectra. */
+  readonly blankStations?: boolean;
+  /** Set by `findMeteors()`: the least SNR of a trail. The search is made when the spectra are taken. */
+  readonly meteorThreshold?: number;
 }
 
 /**
@@ -56,6 +61,11 @@ export interface Spectra extends SegmentArrays {
   readonly taper: number;
   /** For the "doppler" measure: the spacing of the Doppler bins. */
   readonly dopplerBinHz?: number;
+  /**
+   * What the search for meteors saw in single sweeps.
+   * @internal
+   */
+  readonly sightings?: readonly Sighting[];
 }
 
 /** Averaged magnitudes after smoothing or mirror subtraction, which may be negative. */

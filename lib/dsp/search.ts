@@ -26,6 +26,12 @@ export function reachesERegion(radar: Radar): boolean {
   return maxRangeKm(radar) >= E_REGION.typicalKm && bandHz(radar.waveform)[1] < 1e9;
 }
 
+/** Whether meteors can be sought: the radar reaches them, and its sweeps are neither too short nor too coarse. */
+export function seesMeteors(radar: Radar): boolean {
+  const low = bandHz(radar.waveform)[0];
+  return maxRangeKm(radar) >= 120 && low > 2e6 && low < 1e9 && radar.samplesPerSweep >= 64;
+}
+
 /** The Doppler shift that echoes are expected to stay within. */
 export function usualDopplerHz(radar: Radar): number {
   const [low, high] = bandHz(radar.waveform);

@@ -1,7 +1,8 @@
 // What the analysis hands to the plots.
 
 import type { Span } from "../radar/checks.ts";
-import type { Echo, EchoType } from "../radar/echo.ts";
+import type { Echo, EchoFlag, EchoType } from "../radar/echo.ts";
+import type { Trail } from "../radar/trail.ts";
 import type { Radar, Sweep } from "../radar/radar.ts";
 import type { Axis, RangeDopplerMap, SnrSpectra, Spectra, WindowTime } from "./frames.ts";
 
@@ -55,6 +56,12 @@ export interface EchoEvent {
   readonly velocityMS: number;
   /** Of its strongest row. */
   readonly peakSnrDb: number;
+  /** How many of its rows are neither ambiguous nor flagged. */
+  readonly sureRows?: number;
+  /** Whether half or more of its rows are in doubt, and some of those are ambiguous. */
+  readonly ambiguous?: boolean;
+  /** The flags of its rows, if half or more of them are in doubt. */
+  readonly flags?: readonly EchoFlag[];
 }
 
 /** The rows and the events that began in one UTC hour, by type. */
@@ -65,6 +72,14 @@ export interface HourCount {
   readonly echoes: Readonly<Record<EchoType, number>>;
   /** Tracks. */
   readonly events: Readonly<Record<EchoType, number>>;
+  /** How much of the hour its windows cover. */
+  readonly observedS?: number;
+  /** If meteors were sought: the trails that began in it. */
+  readonly trails?: number;
+  /** Those over the time observed. */
+  readonly trailsPerHour?: number;
+  /** The Poisson error of that rate. */
+  readonly trailsPerHourErr?: number;
 }
 
 /** A whole run. */
@@ -85,6 +100,8 @@ export interface RunView {
   readonly windows: readonly WindowTime[];
   /** The rows of echoes.csv. */
   readonly echoes: readonly Echo[];
+  /** The rows of meteors.csv, if meteors were sought. */
+  readonly meteors?: readonly Trail[];
   /** The rows of events.csv. */
   readonly events: readonly EchoEvent[];
   /** One for each hour in which a window began. */

@@ -6,7 +6,7 @@ import { Windower } from "../dsp/spectra/windows.ts";
 import type { Recent } from "./pictures.ts";
 import { messageOf } from "../radar/checks.ts";
 import { type Radar, sameRadar, type Sweep } from "../radar/radar.ts";
-import { decide, prepare, search, spectraOf } from "../workflow/apply.ts";
+import { decide, type Found, prepare, search, spectraOf } from "../workflow/apply.ts";
 import { makePlan, type Overrides, type Plan, resolvedSteps, searchOf } from "../workflow/plan.ts";
 import type { Workflow } from "../workflow/workflow.ts";
 
@@ -21,7 +21,7 @@ const MOST_WARNINGS = 5;
 interface Entry {
   readonly spectra: Spectra;
   /** What the finding step made of it, once it has been searched. */
-  found?: unknown;
+  found?: Found;
 }
 
 /** Takes sweeps in order, and tells what the latest windows hold. */
@@ -102,7 +102,7 @@ export class History {
     const searched = this.#entries.filter(({ found }) => found !== undefined);
     if (!searched.length) return undefined;
     const { plan, windower: { radar } } = this.#setup!;
-    const echoes = decide(plan, searched.map(({ found }) => found), this.warn);
+    const { echoes, meteors } = decide(plan, searched.map(({ found }) => found!), this.warn);
     const { spectra } = searched[searched.length - 1], { timeS, durationS } = spectra;
     const rows = echoes.filter((echo) => echo.timeS === timeS);
     const view = plan.finder?.detector.view(prepare(plan, spectra).frame, rows);
@@ -110,6 +110,7 @@ export class History {
       latest: { timeS, durationS, spectra, echoes: rows, maps: [], ...view },
       windows: searched.map((entry) => entry.spectra),
       echoes,
+      meteors,
       ...searchOf(plan, radar),
     };
   }

@@ -4,6 +4,7 @@ import { frequencyAxis, type RangeDopplerMap, type WindowTime } from "../dsp/fra
 import type { WindowView } from "../dsp/views.ts";
 import { rangeBinKm } from "../radar/beat.ts";
 import type { Span } from "../radar/checks.ts";
+import type { Trail } from "../radar/trail.ts";
 import type { Echo } from "../radar/echo.ts";
 import { binHz } from "../radar/radar.ts";
 import { frequencyUnit, rangeUnit, scaled, timePosition, windowLabel } from "../plot/parts/axes.ts";
@@ -35,6 +36,8 @@ export interface Recent {
   readonly latest: WindowView;
   readonly windows: readonly WindowTime[];
   readonly echoes: readonly Echo[];
+  /** Absent unless meteors are sought. */
+  readonly meteors?: readonly Trail[];
   /** Where echoes were sought. Plain CW has no range. */
   readonly rangeKm?: Span;
   readonly dopplerHz: Span;

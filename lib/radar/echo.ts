@@ -2,10 +2,13 @@
  * The classes of echo (Cooper 2006, section 1.4).
  * @internal
  */
-export const ECHO_TYPES = ["meteor", "I", "II", "III", "IV", "unknown"] as const;
+export const ECHO_TYPES = ["meteor", "I", "II", "III", "IV", "aircraft", "unknown"] as const;
 
 /** One of the classes of echo. */
 export type EchoType = typeof ECHO_TYPES[number];
+
+/** Why a row cannot be trusted as it stands. docs/results.md explains each. */
+export type EchoFlag = "blend" | "edge" | "interference" | "poor_fit" | "floor" | "marginal";
 
 /** One echo in one window: a row of `echoes.csv`. Widths, extents and errors are standard deviations. */
 export interface Echo {
@@ -33,16 +36,35 @@ export interface Echo {
   widthMS?: number;
   /** The width of the line in the steepest sweep, where the range extent adds to it, as a velocity. */
   lineWidthMS?: number;
-  /** The waveform has one slope, so the range extent is mixed into the width. */
+  /** The range extent is mixed into the width, as with one slope, or the line is too narrow to measure. */
   widthIsUpperBound?: boolean;
   /** Absent where the waveform cannot separate it from the width. */
   extentKm?: number;
+  /** Where it cannot: the extent that the echo would have if all of its line were due to it. */
+  extentBoundKm?: number;
   /** The standard error of the extent. */
   extentErrKm?: number;
   /** Another pairing of the spectral lines, which puts this echo elsewhere, is nearly as likely. */
   ambiguous?: boolean;
+  /** Empty if the row can be trusted as it stands. */
+  flags?: readonly EchoFlag[];
+  /** The log-likelihood, in nats, that speaks for an echo at this place. */
+  evidence?: number;
+  /** The scatter of the spectra about the model under the echo's lines, as a variance. Noise alone gives 1. */
+  reducedChiSquare?: number;
+  /** The velocity at which the echo's Doppler spectrum is highest. `velocityMS` is its mean. */
+  peakVelocityMS?: number;
+  /** The noise floor of the window under the echo, in dB of full scale for one bin. */
+  noiseDb?: number;
+  /** The number of its trail in `meteors.csv`, if it has one. */
+  trail?: number;
   /** Set by `classify()`. */
   type?: EchoType;
   /** Shared by the rows of one echo over time. Counts from 1. */
   track?: number;
+}
+
+/** Whether a row is neither ambiguous nor flagged. */
+export function isSure({ ambiguous, flags }: Pick<Echo, "ambiguous" | "flags">): boolean {
+  return !ambiguous && !flags?.length;
 }

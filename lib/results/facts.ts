@@ -1,8 +1,18 @@
+import { hourlyRate } from "../dsp/echoes/counts.ts";
+import type { WindowTime } from "../dsp/frames.ts";
+import type { Trail } from "../radar/trail.ts";
 import { counted } from "../format/files.ts";
 import { ECHO_TYPES } from "../radar/echo.ts";
 import { isoTime } from "../radar/time.ts";
 import { bandHz, frequencyLabel, waveformKind } from "../radar/waveform.ts";
 import type { Analysis } from "./analysis.ts";
+
+function meteorFacts(meteors: readonly Trail[], windows: readonly WindowTime[]): string {
+  const { rate, error } = hourlyRate(meteors.length, windows.reduce((sum, { durationS }) => sum + durationS, 0));
+  const flagged = meteors.filter(({ flags }) => flags.length).length;
+  const perHour = meteors.length ? `, ${counted(Math.round(rate))} ± ${counted(Math.round(error))} an hour` : "";
+  return `${counted(meteors.length, "trail")}${flagged ? ` (${counted(flagged)} flagged)` : ""}${perHour}`;
+}
 
 /** A run in a few lines, for the terminal and the head of the report. */
 export function runFacts(run: Omit<Analysis, "facts">): [string, string][] {
@@ -43,7 +53,9 @@ export function runFacts(run: Omit<Analysis, "facts">): [string, string][] {
       listed(counted(echoes.length, "row") + (run.events.length ? ` in ${counted(run.events.length, "track")}` : ""), [
         ...ECHO_TYPES.flatMap((type) => count(echoes, (e) => e.type === type, /^I/.test(type) ? `Type ${type}` : type)),
         ...count(echoes, (echo) => echo.ambiguous, "ambiguous"),
+        ...count(echoes, (echo) => echo.flags?.length, "flagged"),
       ]),
     ],
+    ...run.meteors ? [["Meteors", meteorFacts(run.meteors, windows)] as [string, string]] : [],
   ];
 }

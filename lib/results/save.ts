@@ -5,7 +5,15 @@ import { VERSION } from "../radar/version.ts";
 import { type Analysis, ARRAYS } from "./analysis.ts";
 import { Draft, RUN_FILE } from "./folder.ts";
 import type { Ending, Hdf5Writer } from "./hdf5/file.ts";
-import { columnValues, csvLines, echoColumns, EVENT_COLUMNS, snakeName } from "./tables.ts";
+import {
+  columnValues,
+  csvLines,
+  echoColumns,
+  EVENT_COLUMNS,
+  HOUR_COLUMNS,
+  snakeName,
+  TRAIL_COLUMNS,
+} from "./tables.ts";
 
 export { prepareFolder } from "./folder.ts";
 
@@ -46,6 +54,7 @@ function runJson(run: Analysis, more: { warnings: readonly string[]; outputs?: r
     windows: run.windows.length,
     unusedSweeps: run.unusedSweeps,
     echoes: run.echoes.length,
+    meteors: run.meteors?.length,
   };
   return JSON.stringify(snakeCase({ ...description, ...more }), null, 2) + "\n";
 }
@@ -68,6 +77,7 @@ function endingOf(run: Analysis): Ending {
     columns: Object.fromEntries(
       columns.map((column) => [column.key, { ...column, values: columnValues(column, echoes) }]),
     ),
+    meteors: run.meteors && TRAIL_COLUMNS.map((column) => ({ ...column, values: columnValues(column, run.meteors!) })),
     blank: { series: 0, radar, rangeKm, ...kind, ...arrays },
   };
 }
@@ -100,6 +110,10 @@ export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, plo
   try {
     draft.write("echoes.csv", csvLines(echoColumns(run.echoes, run.method === "fit"), run.echoes));
     draft.write("events.csv", csvLines(EVENT_COLUMNS, run.events));
+    if (run.meteors) {
+      draft.write("meteors.csv", csvLines(TRAIL_COLUMNS, run.meteors));
+      draft.write("hours.csv", csvLines(HOUR_COLUMNS, run.hours));
+    }
   } finally {
     await finished;
   }
@@ -108,7 +122,11 @@ export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, plo
   const { files, warnings } = plots
     ? await (await import("../plot/report/write.ts")).writePlots(run, run.plots, draft.path)
     : { files: [], warnings: [] };
-  const names = [...TABLE_FILES, ...files.map((path) => relative(draft.path, path).replaceAll(sep, "/"))];
+  const names = [
+    ...TABLE_FILES,
+    ...run.meteors ? ["meteors.csv", "hours.csv"] : [],
+    ...files.map((path) => relative(draft.path, path).replaceAll(sep, "/")),
+  ];
   const outputs = [...names, RUN_FILE];
   draft.write(RUN_FILE, [runJson(run, { warnings: [...run.warnings, ...warnings], outputs })]);
   draft.publish(names, run.inputs.map(({ path }) => path));

@@ -1,8 +1,9 @@
 // The columns of the result tables, for CSV and HDF5 alike. docs/results.md explains them.
 
-import type { EchoEvent } from "../dsp/views.ts";
+import type { EchoEvent, HourCount } from "../dsp/views.ts";
 import type { Echo } from "../radar/echo.ts";
 import { isoTime } from "../radar/time.ts";
+import type { Trail } from "../radar/trail.ts";
 import type { Meaning } from "./hdf5/variables.ts";
 
 /** One column, and the field of a row that it holds. */
@@ -36,7 +37,42 @@ const FROM_THE_FIT = ([
   ["ambiguous", "1", "ambiguous", "1 if another pairing of the lines is nearly as likely"],
   ["type", "text", "type", "type of echo"],
   ["track", "1", "track", "number shared by the rows of one echo"],
+  ["flags", "text", "flags", "why the row cannot be trusted as it stands"],
+  ["evidence", "nats", "evidence", "log-likelihood that speaks for an echo at this place"],
+  ["reduced_chi_square", "1", "reducedChiSquare", "scatter about the model under the echo; noise gives 1"],
+  ["peak_velocity_m_s", "m/s", "peakVelocityMS", "velocity at the peak of the Doppler spectrum"],
+  ["noise_db", "dB", "noiseDb", "noise floor under the echo, against full scale"],
+  ["extent_bound_km", "km", "extentBoundKm", "upper bound of the range extent, where it is not measured"],
+  ["trail", "1", "trail", "number of its trail in meteors.csv"],
 ] as const).map(column<Echo>);
+
+/** The columns of meteors.csv. */
+export const TRAIL_COLUMNS: readonly Column<Trail>[] = ([
+  ["time", "time", "timeS", "onset of the trail"],
+  ["duration_s", "s", "durationS", "from the onset until it was last seen"],
+  ["range_km", "km", "rangeKm", "range"],
+  ["range_err_km", "km", "rangeErrKm", "standard error of the range"],
+  ["doppler_hz", "Hz", "dopplerHz", "Doppler shift, positive toward the radar"],
+  ["doppler_err_hz", "Hz", "dopplerErrHz", "standard error of the Doppler shift"],
+  ["velocity_m_s", "m/s", "velocityMS", "velocity toward the radar"],
+  ["decay_s", "s", "decayS", "time in which the amplitude falls to 1/e"],
+  ["decay_err_s", "s", "decayErrS", "standard error of the decay time"],
+  ["diffusion_m2_s", "m2/s", "diffusionM2S", "ambipolar diffusion coefficient"],
+  ["diffusion_err_m2_s", "m2/s", "diffusionErrM2S", "standard error of the diffusion coefficient"],
+  ["kind", "text", "kind", "underdense, overdense or unknown"],
+  ["snr_db", "dB", "snrDb", "energy over the noise in its best sweep"],
+  ["flags", "text", "flags", "why the row cannot be trusted as it stands"],
+  ["trail", "1", "trail", "number of the trail"],
+] as const).map(column<Trail>);
+
+/** The columns of hours.csv. */
+export const HOUR_COLUMNS: readonly Column<HourCount>[] = ([
+  ["time", "time", "hourS", "start of the hour"],
+  ["observed_s", "s", "observedS", "time within it that was analysed"],
+  ["trails", "1", "trails", "meteor trails that began in it"],
+  ["trails_per_hour", "1/h", "trailsPerHour", "trails over the time observed"],
+  ["trails_per_hour_err", "1/h", "trailsPerHourErr", "Poisson error of that rate"],
+] as const).map(column<HourCount>);
 
 /** The columns of events.csv. */
 export const EVENT_COLUMNS: readonly Column<EchoEvent>[] = ([
@@ -48,6 +84,9 @@ export const EVENT_COLUMNS: readonly Column<EchoEvent>[] = ([
   ["range_km", "km", "rangeKm", "range of its strongest row"],
   ["velocity_m_s", "m/s", "velocityMS", "velocity of its strongest row"],
   ["peak_snr_db", "dB", "peakSnrDb", "SNR of its strongest row"],
+  ["sure_rows", "1", "sureRows", "its rows that are neither ambiguous nor flagged"],
+  ["ambiguous", "1", "ambiguous", "1 if half or more of its rows are in doubt, and some are ambiguous"],
+  ["flags", "text", "flags", "the flags of its rows, if half or more of them are in doubt"],
 ] as const).map(column<EchoEvent>);
 
 /** A field's name as it is in files: `rangeKm` becomes `range_km`, and `typeIVFrom` `type_iv_from`. */
@@ -76,11 +115,14 @@ export function echoColumns(echoes: readonly Echo[], all: boolean): Column<Echo>
   return [...ALWAYS, ...filled, ...ownColumns(echoes)];
 }
 
-const textOf = (value: unknown): string => typeof value === "object" ? JSON.stringify(value) : String(value);
+function textOf(value: unknown, key: PropertyKey): string {
+  if (key === "flags" && Array.isArray(value)) return value.join(" ");
+  return typeof value === "object" ? JSON.stringify(value) : String(value);
+}
 
 /** One column of a table. What is missing is NaN, or in a column of text the empty string. */
 export function columnValues<Row>({ key, unit }: Column<Row>, rows: readonly Row[]): Float64Array | string[] {
-  if (unit === "text") return rows.map((row) => textOf(row[key] ?? ""));
+  if (unit === "text") return rows.map((row) => textOf(row[key] ?? "", key));
   return new Float64Array(rows.map((row) => Number(row[key] ?? NaN)));
 }
 
@@ -90,9 +132,9 @@ function textCell(text: string): string {
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-function cell(value: unknown, unit: string): string {
+function cell(value: unknown, unit: string, key: PropertyKey): string {
   if (value === undefined || value === null || Number.isNaN(value)) return "";
-  if (typeof value !== "number") return textCell(textOf(value));
+  if (typeof value !== "number") return textCell(textOf(value, key));
   return unit === "time" ? isoTime(value) : String(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
 }
 
@@ -103,7 +145,7 @@ export function* csvLines<Row>(columns: readonly Column<Row>[], rows: readonly R
   const values: unknown[] = columns.map(() => undefined), cells = columns.map(() => "");
   for (const row of rows) {
     columns.forEach(({ key, unit }, i) => {
-      if (row[key] !== values[i]) cells[i] = cell(values[i] = row[key], unit);
+      if (row[key] !== values[i]) cells[i] = cell(values[i] = row[key], unit, key);
     });
     yield `${cells.join()}\n`;
   }

@@ -1,11 +1,16 @@
 // Running a plan's steps: on each window up to its echoes, and then on the echoes of all the windows together.
 
 import type { Spectra, SweepWindow } from "../dsp/frames.ts";
+import { withTrailRows } from "../dsp/meteors/rows.ts";
+import { type SightedWindow, trailsOf } from "../dsp/meteors/trails.ts";
+import { inSearch } from "../dsp/search.ts";
 import { release } from "../dsp/numerics/memory.ts";
 import { integrate } from "../dsp/spectra/integrate.ts";
 import { InputError } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
-import type { Integration, Plan } from "./plan.ts";
+import { type Radar, sameRadar } from "../radar/radar.ts";
+import type { Trail } from "../radar/trail.ts";
+import { type Integration, type Plan, searchOf } from "./plan.ts";
 import { type AnyStep, type Frame, stageOf } from "./steps/step.ts";
 import { messageWithPlace } from "./user_errors.ts";
 
@@ -18,9 +23,16 @@ export interface Prepared {
   readonly own?: OwnEchoes;
 }
 
-/** One window, searched. `found` is what {@link decide} takes. */
+/** What is kept of a window for {@link decide}. */
+export interface Found extends SightedWindow {
+  readonly radar: Radar;
+  /** What the finding step made of it. */
+  readonly answer: unknown;
+}
+
+/** One window, searched. */
 export interface Searched extends Prepared {
-  readonly found: unknown;
+  readonly found: Found;
   /** The SNRs in dB of what it may hold. */
   readonly strengths: readonly number[];
 }
@@ -97,17 +109,55 @@ export function prepare({ steps, finder }: Plan, spectra: Spectra): Prepared {
   return { spectra, frame };
 }
 
-/** Searches one window, unless a worker has, and `found` is its answer. */
-export function search({ finder }: Plan, window: Prepared, found?: unknown): Searched {
-  if (!finder) return { ...window, found: window.own, strengths: window.own!.echoes.map((echo) => echo.snrDb) };
-  found ??= finder.detector.find(window.frame);
-  return { ...window, found, strengths: finder.detector.strengths(found) };
+/** Searches one window, unless a worker has, and `answer` is what it found. */
+export function search({ finder }: Plan, window: Prepared, answer?: unknown): Searched {
+  const { timeS, durationS, radar, sightings } = window.spectra;
+  answer ??= finder ? finder.detector.find(window.frame) : window.own;
+  const strengths = finder?.detector.strengths(answer) ?? window.own!.echoes.map((echo) => echo.snrDb);
+  return { ...window, found: { timeS, durationS, radar, sightings, answer }, strengths };
 }
 
-/** The echoes of a run, from what was found in its windows, and after the steps on echoes. */
-export function decide({ steps, finder }: Plan, found: readonly unknown[], warn: (message: string) => void): Echo[] {
-  const own = found as OwnEchoes[];
-  const echoes = finder ? finder.detector.decide(found, warn) : own.flatMap(({ echoes }) => echoes);
+/** The windows in stretches that have one radar each. */
+function byRadar(found: readonly Found[]): Found[][] {
+  const stretches: Found[][] = [];
+  for (const window of found) {
+    const last = stretches.at(-1);
+    if (last && sameRadar(last[0].radar, window.radar)) last.push(window);
+    else stretches.push([window]);
+  }
+  return stretches;
+}
+
+/** The trails in the search, and the finding step's rows with theirs. */
+function withTrails(plan: Plan, found: readonly Found[], echoes: Echo[]): { echoes: Echo[]; meteors: Trail[] } {
+  const meteors: Trail[] = [], keeps = plan.finder?.detector.keeps;
+  const rows = byRadar(found).flatMap((windows) => {
+    const { radar } = windows[0], { rangeKm = [0, 0], dopplerHz } = searchOf(plan, radar);
+    const all = trailsOf(radar, windows).map(({ trail, seen }) => {
+      const wanted = inSearch(
+        { rangeKm, dopplerHz },
+        trail.rangeKm || 0,
+        trail.dopplerHz ?? (dopplerHz[0] + dopplerHz[1]) / 2,
+      );
+      const numbered = { trail: wanted ? meteors.length + 1 : -1, ...trail };
+      if (wanted) meteors.push(numbered);
+      return { trail: numbered, seen };
+    });
+    return keeps ? withTrailRows(radar, windows, echoes, all).filter((echo) => echo.trail !== -1 && keeps(echo)) : [];
+  });
+  return { echoes: keeps ? rows : echoes, meteors };
+}
+
+/** The echoes of a run after the steps on echoes, and its trails if they were sought. */
+export function decide(
+  plan: Plan,
+  found: readonly Found[],
+  warn: (message: string) => void,
+): { echoes: Echo[]; meteors?: Trail[] } {
+  const { steps, finder } = plan, answers = found.map(({ answer }) => answer), own = answers as OwnEchoes[];
+  const first = finder ? finder.detector.decide(answers, warn) : own.flatMap(({ echoes }) => echoes);
+  const sought = found.some(({ sightings }) => sightings);
+  const { echoes, ...rest } = sought ? withTrails(plan, found, first) : { echoes: first };
   const next = finder ? finder.at + 1 : own.at(-1)?.next ?? steps.length;
-  return steps.slice(next).reduce((rows, step) => apply(step, rows) as Echo[], echoes);
+  return { echoes: steps.slice(next).reduce((rows, step) => apply(step, rows) as Echo[], echoes), ...rest };
 }

@@ -1,8 +1,7 @@
 // The fourth stage: the windows are judged together, and the run is summed up.
 
-import { eventsOf, hourCounts } from "../../dsp/echoes/tracks.ts";
+import { eventsOf, hourCounts } from "../../dsp/echoes/counts.ts";
 import { counted } from "../../format/files.ts";
-import { ECHO_TYPES, type EchoType } from "../../radar/echo.ts";
 import type { Analysis } from "../../results/analysis.ts";
 import { runFacts } from "../../results/facts.ts";
 import { decide as decideEchoes } from "../../workflow/apply.ts";
@@ -12,15 +11,10 @@ import type { Findings } from "./find.ts";
 import type { Reading } from "./integrate.ts";
 import type { Run } from "./open.ts";
 
-/** A type that a user's step made up is counted as unknown. */
-function ofKnownType<Row extends { readonly type?: EchoType }>(row: Row): Row {
-  return row.type === undefined || ECHO_TYPES.includes(row.type) ? row : { ...row, type: "unknown" };
-}
-
 /** The result of a run. */
 export function decide(run: Run, { reports, usedSweeps }: Reading, { windows, found, forPlots }: Findings): Analysis {
   const { plan, first: { radar, first: firstSweep }, warn } = run, { integrationS } = plan.integration;
-  const echoes = decideEchoes(plan, found, warn), events = eventsOf(echoes);
+  const { echoes, meteors } = decideEchoes(plan, found, warn), events = eventsOf(echoes);
   motionCaution(radar, echoes).forEach(warn);
   const sweeps = reports.reduce((sum, report) => sum + report.sweeps, 0);
   if (!windows.length && (usedSweeps || !run.inputs.length)) warn("No window begins between the times asked for");
@@ -43,8 +37,9 @@ export function decide(run: Run, { reports, usedSweeps }: Reading, { windows, fo
     ...searchOf(plan, radar),
     windows,
     echoes,
+    meteors,
     events,
-    hours: hourCounts(windows.map((window) => window.timeS), echoes.map(ofKnownType), events.map(ofKnownType)),
+    hours: hourCounts(windows, echoes, events, meteors),
     firstSweep,
     ...forPlots.views(echoes, plan.finder?.detector),
   };

@@ -4,7 +4,7 @@ import type { Spectra, WindowTime } from "../../dsp/frames.ts";
 import { release } from "../../dsp/numerics/memory.ts";
 import { orientation } from "../../dsp/spectra/orientation.ts";
 import { type BlockSink, Packer } from "../../results/blocks.ts";
-import { prepare, type Prepared, search, type Searched } from "../../workflow/apply.ts";
+import { type Found, prepare, type Prepared, search, type Searched } from "../../workflow/apply.ts";
 import { type Plan, searchOf } from "../../workflow/plan.ts";
 import { orientationCaution } from "../cautions.ts";
 import { PlotWindows } from "../plot_windows.ts";
@@ -14,8 +14,8 @@ import type { Run } from "./open.ts";
 /** What is left of a run's windows once their arrays have gone. */
 export interface Findings {
   readonly windows: readonly WindowTime[];
-  /** For each window, what the finding step made of it. */
-  readonly found: readonly unknown[];
+  /** One for each window. */
+  readonly found: readonly Found[];
   readonly forPlots: PlotWindows;
 }
 
@@ -24,7 +24,11 @@ const BATCH_VALUES = 2 ** 16, BATCHES_PER_WORKER = 2;
 
 function send(plan: Plan, pool: Pool, windows: readonly Prepared[]): Promise<Searched[]> {
   // A message that made the copies itself would leave garbage on this thread.
-  const frames = windows.map(({ frame }) => ({ ...frame, values: frame.values.map((values) => values.slice()) }));
+  const frames = windows.map(({ frame }) => ({
+    ...frame,
+    sightings: undefined,
+    values: frame.values.map((values) => values.slice()),
+  }));
   const buffers = frames.flatMap(({ values }) => values.map(({ buffer }) => buffer));
   const result = pool.start("find", { recipe: plan.finder!.recipe, frames }, 2, buffers).next()
     .then(({ value }) => windows.map((window, i) => search(plan, window, (value as unknown[])[i])));
@@ -60,7 +64,7 @@ export async function find(
   const packer = new Packer((radar) => searchOf(plan, radar).rangeKm);
   // A user's function may hold on to what it was given.
   const unseen = plan.finder && plan.steps.slice(0, plan.finder.at).every((step) => step.step);
-  const windows: WindowTime[] = [], found: unknown[] = [], sides: number[] = [];
+  const windows: WindowTime[] = [], found: Found[] = [], sides: number[] = [];
   for await (const window of searchAll(plan, series, pool)) {
     const { spectra, frame } = window;
     windows.push({ timeS: spectra.timeS, durationS: spectra.durationS });

@@ -1,9 +1,9 @@
-import { type Echo, ECHO_TYPES, type EchoType } from "../../radar/echo.ts";
-import type { EchoEvent, HourCount } from "../views.ts";
+import { COOPER_INTEGRATION_S } from "../../radar/cooper.ts";
+import type { Echo } from "../../radar/echo.ts";
 
-/** When two rows are the same echo. Both gates widen by three standard errors, and with the time between the rows. */
+/** When two rows are the same echo. The gates widen with the errors, the extent and the time between the rows. */
 export interface TrackRules {
-  /** How far an echo may move from one window to the next. Default 15. */
+  /** How far an echo may move in 4.5 s, or from one window to the next if they are shorter. Default 15. */
   rangeGateKm?: number;
   /** How much its velocity may change, beyond half its width. Default 75. */
   velocityGateMS?: number;
@@ -22,11 +22,17 @@ const combined = (a: number, b: number): number => Math.sqrt(a * a + b * b);
 
 const errorMS = (e: Echo): number => e.dopplerErrHz && e.dopplerHz ? e.dopplerErrHz * e.velocityMS / e.dopplerHz : 0;
 
+/** How far an echo reaches in range. The centre of a deep one wanders as its parts brighten and fade. */
+const depthKm = (e: Echo): number => e.extentKm ?? e.extentBoundKm ?? 0;
+
 /** How far `next` lies from `last`, with 1 at the gate. Beyond the gate, it is only some number above 1. */
 function separation(last: Echo, next: Echo, rules: Required<TrackRules>): number {
   if ((last.type === "meteor") !== (next.type === "meteor")) return Infinity;
-  const growth = Math.sqrt(Math.max(1, (next.timeS - last.timeS) / last.durationS));
+  if (last.trail && next.trail) return last.trail === next.trail ? 0 : Infinity;
+  const elapsedS = next.timeS - last.timeS;
+  const growth = Math.sqrt(Math.max(1, elapsedS / Math.min(last.durationS, COOPER_INTEGRATION_S)));
   const rangeGate = growth * rules.rangeGateKm * (next.type === "meteor" ? METEOR_GATE : 1) +
+    Math.max(depthKm(last), depthKm(next)) +
     3 * combined(last.rangeErrKm ?? 0, next.rangeErrKm ?? 0);
   const range = Number.isNaN(next.rangeKm) ? 0 : Math.abs(next.rangeKm - last.rangeKm) / rangeGate;
   if (range > 1) return range;
@@ -67,40 +73,4 @@ export function linked(echoes: readonly Echo[], rules: Required<TrackRules>): Ec
     open = [...open.filter((last) => !taken.has(last)), ...here];
   }
   return out;
-}
-
-/** One event for each track, of the type that most of its rows have. Rows without a track make none. */
-export function eventsOf(echoes: readonly Echo[]): EchoEvent[] {
-  const tracked = echoes.filter((echo) => echo.track !== undefined).sort((a, b) => a.timeS - b.timeS);
-  const tracks = Map.groupBy(tracked, (echo) => echo.track!);
-  return [...tracks].map(([track, rows]) => {
-    const votes = Map.groupBy(rows, (echo) => echo.type ?? "unknown");
-    const [type] = [...votes].reduce((most, vote) => vote[1].length > most[1].length ? vote : most);
-    const { rangeKm, velocityMS, snrDb } = rows.reduce((most, echo) => echo.snrDb > most.snrDb ? echo : most);
-    const last = rows[rows.length - 1];
-    const times = { startS: rows[0].timeS, endS: last.timeS + last.durationS };
-    return { track, type, ...times, rows: rows.length, rangeKm, velocityMS, peakSnrDb: snrDb };
-  });
-}
-
-/** Counts by type for each UTC hour in which a window began, so that an hour without echoes shows as zeros. */
-export function hourCounts(
-  windowTimesS: readonly number[],
-  echoes: readonly Echo[],
-  events: readonly EchoEvent[],
-): HourCount[] {
-  const zeros = () => Object.fromEntries(ECHO_TYPES.map((type) => [type, 0])) as Record<EchoType, number>;
-  const hours = new Map<
-    number,
-    { hourS: number; echoes: Record<EchoType, number>; events: Record<EchoType, number> }
-  >();
-  function hour(timeS: number) {
-    const hourS = 3600 * Math.floor(timeS / 3600);
-    if (!hours.has(hourS)) hours.set(hourS, { hourS, echoes: zeros(), events: zeros() });
-    return hours.get(hourS)!;
-  }
-  windowTimesS.forEach(hour);
-  for (const echo of echoes) hour(echo.timeS).echoes[echo.type ?? "unknown"]++;
-  for (const event of events) hour(event.startS).events[event.type]++;
-  return [...hours.values()].sort((a, b) => a.hourS - b.hourS);
 }

@@ -5,14 +5,15 @@ import type { Echo } from "../../radar/echo.ts";
 import { binHz } from "../../radar/radar.ts";
 import type { Spectra, WindowTime } from "../frames.ts";
 import { inSearch } from "../search.ts";
-import { withPooledArrays } from "./arrays.ts";
-import { backgroundOf } from "./background/background.ts";
+import { withPooledArrays } from "../numerics/arrays.ts";
 import { type Component, likelihoodRatioOf, lineIn, negativeLogDopplerPrior, WIDTH } from "./model/components.ts";
 import { overlapsAny } from "./search/moves.ts";
 import { broadest, clusters, type Errors, errorsOf, FINE, optimise } from "./model/optimise.ts";
 import { pairings } from "./search/pairings.ts";
 import { type FitSettings, type Problem, problemOf } from "./model/problem.ts";
 import { evidenceFor, regions } from "./rows/regions.ts";
+import { negativeLogFlowPrior } from "./model/flow.ts";
+import { qualityOf } from "./rows/quality.ts";
 import { rowOf } from "./rows/rows.ts";
 import { selectModel } from "./search/search.ts";
 import { STRONG_LINE } from "./search/weak.ts";
@@ -32,15 +33,25 @@ export interface Candidate {
 /** What one window says on its own. It is plain data. */
 export interface WindowFit extends WindowTime {
   /** The likely ways to pair its lines, best first, with their relative log-likelihoods. */
-  readonly pairings: readonly { readonly penalisedLikelihood: number; readonly echoes: readonly Candidate[] }[];
+  readonly pairings: readonly {
+    readonly penalisedLikelihood: number;
+    /** The part of that which says that separate regions share a flow. It is the same claim in every window. */
+    readonly flowPrior: number;
+    readonly echoes: readonly Candidate[];
+  }[];
   /** How many strong lines no echo accounts for. */
   readonly unpaired: number;
   /** The spacing of the bins, and the slope of the steepest sweep. */
   readonly binHz: number;
   readonly hzPerKm: number;
+  /** The time from an up sweep to its down sweep. */
+  readonly sweepS: number;
   /** Whether the signal is real and unswept, so that Doppler shifts have no sign. */
   readonly unsigned: boolean;
 }
+
+/** The floor is not known well enough to tell a broad line this faint from an error in it. */
+const FAINTEST_DB = -6.5;
 
 function polished(problem: Problem, components: readonly Component[]): Map<Component, Errors> {
   return new Map(
@@ -62,12 +73,15 @@ function candidates(
   const isEcho = ({ only, parameters }: Component) =>
     (only < 0 || !problem.ranging) && parameters[WIDTH] < broadest(problem);
   return regions(problem, components.filter(isEcho), components).map((region) => {
-    const echo = rowOf(problem, spectra, region, errors.get(region[0])!);
+    const { gain, evidence } = evidenceFor(problem, region, components),
+      quality = qualityOf(problem, region, components);
+    const echo = { ...rowOf(problem, spectra, region, errors.get(region[0])!, quality), evidence };
     return {
       echo,
-      ...evidenceFor(problem, region, components),
+      gain,
+      evidence,
       negativeLogDopplerPrior: negativeLogDopplerPrior(problem, region[0]),
-      wanted: inSearch(settings, problem.ranging ? echo.rangeKm : 0, echo.dopplerHz),
+      wanted: echo.snrDb > FAINTEST_DB && inSearch(settings, problem.ranging ? echo.rangeKm : 0, echo.dopplerHz),
     };
   }).sort((a, b) => b.echo.snrDb - a.echo.snrDb);
 }
@@ -84,11 +98,13 @@ function fitWindow(spectra: Spectra, settings: FitSettings): WindowFit {
     durationS: spectra.durationS,
     pairings: found.map(({ components, penalisedLikelihood }) => ({
       penalisedLikelihood,
+      flowPrior: -negativeLogFlowPrior(problem, components, true),
       echoes: candidates(problem, spectra, settings, components),
     })),
     unpaired: alone.filter((component) => likelihoodRatioOf(problem, component, []) > STRONG_LINE).length,
     binHz: binHz(spectra.radar),
     hzPerKm: steepestHzPerKm(spectra.radar.waveform),
+    sweepS: spectra.radar.waveform.segments[0].durationS,
     unsigned: spectra.radar.signal === "real" && !problem.ranging,
   };
 }
@@ -105,8 +121,9 @@ export function fittedModel(
 ): { model: Float32Array[]; background: Float32Array[] } {
   const problem = problemOf(spectra, settings);
   const components = [...polished(problem, pairings(problem, selectModel(problem))[0].components).keys()];
-  const { floor, lines } = backgroundOf(spectra, problem.shape, settings);
-  const background = problem.projections.map(({ gain }) => floor.map((noise, i) => gain * noise + lines[i]));
+  const background = problem.projections.map(({ gain, floor, lines }) =>
+    floor.map((noise, i) => gain * noise + lines[i])
+  );
   const model = background.map((levels, segment) => {
     const sum = levels.slice();
     for (const line of components.flatMap((component) => lineIn(component, segment) ?? [])) {

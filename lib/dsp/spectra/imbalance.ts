@@ -6,7 +6,7 @@ import { medianInPlace } from "../numerics/statistics.ts";
 /** A complex number. */
 export type Complex = readonly [re: number, im: number];
 
-/** Sums over the sweeps of one segment, in FFT order: |X(f)|^2, and X(f) X(-f) interleaved for f from 0 up. */
+/** Sums over the sweeps of one segment, with 0 Hz in the middle: |X(f)|^2, and X(f) X(-f) interleaved for f from 0 up. */
 export interface Moments {
   readonly power: Float64Array;
   readonly cross: Float64Array;
@@ -14,14 +14,14 @@ export interface Moments {
 
 /** Turns the moments of x into those of x - a conj(x). */
 function subtractImage({ power, cross }: Moments, [re, im]: Complex): void {
-  const n = power.length, size = re * re + im * im;
+  const n = power.length, zero = n >> 1, size = re * re + im * im;
   const re2 = re * re - im * im, im2 = 2 * re * im;
   for (let k = 1; 2 * k < n; k++) {
-    const plus = power[k], minus = power[n - k], cr = cross[2 * k], ci = cross[2 * k + 1];
+    const plus = power[zero + k], minus = power[zero - k], cr = cross[2 * k], ci = cross[2 * k + 1];
     const shared = 2 * (re * cr + im * ci);
     const above = plus + size * minus - shared, below = minus + size * plus - shared;
-    power[k] = above < 0 ? 0 : above;
-    power[n - k] = below < 0 ? 0 : below;
+    power[zero + k] = above < 0 ? 0 : above;
+    power[zero - k] = below < 0 ? 0 : below;
     cross[2 * k] = cr - re * (plus + minus) + re2 * cr + im2 * ci;
     cross[2 * k + 1] = ci - im * (plus + minus) + im2 * cr - re2 * ci;
   }
@@ -38,9 +38,9 @@ function floorOf({ power }: Moments): number {
 function remainingImbalance(segments: readonly Moments[], floors: readonly number[]): Complex {
   let re = 0, im = 0, weight = 0;
   for (let s = 0; s < segments.length; s++) {
-    const { power, cross } = segments[s], n = power.length, raised = 1.3 * floors[s];
+    const { power, cross } = segments[s], n = power.length, zero = n >> 1, raised = 1.3 * floors[s];
     for (let k = 1; 2 * k < n; k++) {
-      const plus = power[k], minus = power[n - k], product = plus * minus;
+      const plus = power[zero + k], minus = power[zero - k], product = plus * minus;
       if (!(product > 0) || (plus > raised && minus > raised && plus < 10 * minus && minus < 10 * plus)) continue;
       const w = (plus + minus) / product;
       re += w * cross[2 * k];

@@ -14,6 +14,7 @@ export const TYPE_COLORS: Readonly<Record<EchoType, string>> = {
   II: "#0072b2",
   III: "#009e73",
   IV: "#cc79a7",
+  aircraft: "#56b4e9",
   unknown: "#e69f00",
 };
 

@@ -42,6 +42,13 @@ const ECHO_FIELDS: Record<keyof Echo, true> = {
   ambiguous: true,
   type: true,
   track: true,
+  flags: true,
+  evidence: true,
+  reducedChiSquare: true,
+  peakVelocityMS: true,
+  noiseDb: true,
+  trail: true,
+  extentBoundKm: true,
 };
 
 /** One row for each echo, without the columns that are empty throughout. */

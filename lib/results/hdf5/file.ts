@@ -5,11 +5,15 @@ import type { Block, BlockSink } from "../blocks.ts";
 import { addDimension, addVariable, type Meaning, type Values } from "./variables.ts";
 import { type EchoRows, Series } from "./series.ts";
 
+type Variable = Meaning & { readonly values: Values };
+
 /** What is known only when a run has ended. */
 export interface Ending {
   readonly attributes: Readonly<Record<string, string | number>>;
   /** The columns of echoes.csv, by the field of `Echo` that each holds. */
-  readonly columns: Readonly<Record<string, Meaning & { readonly values: Values }>>;
+  readonly columns: Readonly<Record<string, Variable>>;
+  /** The columns of meteors.csv, if meteors were sought. */
+  readonly meteors?: readonly Variable[];
   /** A block without windows, which gives the layout if there was no other. */
   readonly blank: Block;
 }
@@ -33,23 +37,29 @@ export class Hdf5File implements Hdf5Writer {
     this.#file = new h5wasm.File(path, "w");
   }
 
+  /** Adds a table along a dimension of its own, whose name goes before that of each column. */
+  #addTable(name: string, about: string, columns: readonly Variable[]): void {
+    const rows = columns[0].values.length;
+    addDimension(this.#file, { name, unit: "1", about }, new Int32Array(rows).map((_, i) => i));
+    for (const column of columns) {
+      addVariable(this.#file, { ...column, name: `${name}_${column.name}` }, column.values, { [name]: rows });
+    }
+  }
+
   add(block: Block): void {
     const { series } = block;
     this.#series[series] ??= new Series(series ? this.#file.create_group(`radar_${series + 1}`) : this.#file, block);
     this.#series[series].add(block);
   }
 
-  finish({ attributes, columns, blank }: Ending): void {
+  finish({ attributes, columns, meteors, blank }: Ending): void {
     const file = this.#file;
     if (!this.#series.length) this.add(blank);
     for (const [name, value] of Object.entries({ ...attributes, radars: this.#series.length })) {
       file.create_attribute(name, value, [], typeof value === "string" ? "S" : Number.isInteger(value) ? "<i" : "<d");
     }
-    const echo = columns.timeS.values.length;
-    addDimension(file, { name: "echo", unit: "1", about: "row of echoes.csv" }, new Int32Array(echo).map((_, i) => i));
-    for (const column of Object.values(columns)) {
-      addVariable(file, { ...column, name: `echo_${column.name}` }, column.values, { echo });
-    }
+    this.#addTable("echo", "row of echoes.csv", Object.values(columns));
+    if (meteors) this.#addTable("meteor", "row of meteors.csv", meteors);
     const rows = Object.fromEntries(Object.entries(columns).map(([key, { values }]) => [key, values]));
     for (const series of this.#series) series.finish(rows as unknown as EchoRows);
     file.flush();

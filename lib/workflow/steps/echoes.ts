@@ -1,6 +1,6 @@
 // Steps on the echoes of a whole run.
 
-import { DEFAULT_TYPE_RULES, typeOf, type TypeRules } from "../../dsp/echoes/classify.ts";
+import { classified, DEFAULT_TYPE_RULES, type TypeRules } from "../../dsp/echoes/classify.ts";
 import { DEFAULT_TRACK_RULES, linked, type TrackRules } from "../../dsp/echoes/tracks.ts";
 import { checkOptions, checkSpan } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
@@ -22,12 +22,13 @@ export function classify(rules: TypeRules = {}): Step<readonly Echo[], Echo[]> {
     broadMS: SPEED,
     meteorWidthMS: SPEED,
     meteorSpeedMS: SPEED,
+    aircraftWidthMS: SPEED,
   }, ["typeI"]);
   const options = withDefaults(DEFAULT_TYPE_RULES, rules);
   checkSpan("classify.typeI", options.typeI, MULTIPLE);
   return makeStep(
     { ...ECHOES, name: "classify", options },
-    (echoes) => echoes.map((echo) => ({ ...echo, type: typeOf(echo, options) })),
+    (echoes) => classified(echoes, options),
   );
 }
 

@@ -17,14 +17,19 @@ export interface FitOptions extends SearchOptions {
   minSnr?: number;
   /** The frequency whose harmonics are hum. Default: 50 or 60 Hz, whichever the data shows. */
   mainsHz?: number;
-  /** Fills in clicks before the spectra are taken. Default true. */
+  /** Takes out clicks, and stations inside the swept band, before the spectra are averaged. Default true. */
   blankImpulses?: boolean;
   /** Removes the images of an I/Q imbalance. Default true. */
   balanceIq?: boolean;
+  /** Runs `findMeteors()` first. Default true. */
+  meteors?: boolean;
 }
 
 /** Enough to keep hum from leaking far, at a cost of 3% in the standard errors. */
 const TAPER = { name: "taper", options: { share: 0.1 } };
+
+const BLANKERS = ["blankImpulses", "blankStations"].map((name) => ({ name, options: {} }));
+const METEORS = { name: "findMeteors", options: {} };
 
 function search(radar: Radar, options: SearchOptions): Search {
   const slopes = new Set(radar.waveform.segments.map((segment) => segment.slopeHzPerS));
@@ -39,11 +44,12 @@ export function fitEchoes(options: FitOptions = {}): Step<Spectra, Echo[]> {
     evidence: { unit: "nats", min: 8, max: 1e6 },
     minSnr: { unit: "times the noise power", min: 0 },
     mainsHz: { unit: "Hz", min: 10, max: 1000 },
-  }, ["rangeKm", "dopplerHz", "blankImpulses", "balanceIq"]);
+  }, ["rangeKm", "dopplerHz", "blankImpulses", "balanceIq", "meteors"]);
   checkSearch("fitEchoes", options);
-  const { evidence = 15, minSnr = 0, mainsHz, blankImpulses = true, balanceIq = true } = options;
+  const { evidence = 15, minSnr = 0, mainsHz, blankImpulses = true, balanceIq = true, meteors = true } = options;
   checkChoice("fitEchoes.blankImpulses", blankImpulses, [true, false]);
   checkChoice("fitEchoes.balanceIq", balanceIq, [true, false]);
+  checkChoice("fitEchoes.meteors", meteors, [true, false]);
   function settings(spectra: Spectra) {
     if (spectra.measure === "power") return { ...search(spectra.radar, options), evidence, mainsHz };
     throw new InputError(`fitEchoes() takes spectra with the measure "power", not "${spectra.measure}"`);
@@ -52,19 +58,20 @@ export function fitEchoes(options: FitOptions = {}): Step<Spectra, Echo[]> {
     name: "fitEchoes",
     options,
     takes: ["spectra"],
-    resolved: (radar) => ({ ...search(radar, options), evidence, minSnr, mainsHz, blankImpulses, balanceIq }),
+    resolved: (radar) => ({ ...search(radar, options), evidence, minSnr, mainsHz, blankImpulses, balanceIq, meteors }),
   }, {
     method: "fit",
     needs: {
       measure: "power",
       balance: balanceIq,
-      sweepSteps: blankImpulses ? [{ name: "blankImpulses", options: {} }, TAPER] : [TAPER],
+      sweepSteps: [...blankImpulses ? BLANKERS : [], TAPER, ...meteors ? [METEORS] : []],
     },
     heavy: true,
     search: (radar) => search(radar, options),
     find: (spectra) => fitSpectra(spectra, settings(spectra)),
     strengths: (fit) => fit.pairings[0].echoes.filter((e) => e.evidence >= evidence).map((e) => e.echo.snrDb),
     decide: (fits, warn) => decideOverTime(fits, evidence, warn).filter((echo) => 10 ** (echo.snrDb / 10) >= minSnr),
+    keeps: (echo) => 10 ** (echo.snrDb / 10) >= minSnr,
     view: (spectra, echoes) => ({
       fit: fittedModel(spectra, settings(spectra)),
       maps: waveformKind(spectra.radar.waveform) === "cw" ? [] : [echoMap(spectra, settings(spectra), echoes)],

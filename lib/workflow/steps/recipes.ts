@@ -2,7 +2,16 @@ import { byRegion, convolve, percentDifference, smooth, spectralSnr, subtractMir
 import { classify, track } from "./echoes.ts";
 import { fitEchoes } from "./fit.ts";
 import type { AnyStep, StepRecipe } from "./step.ts";
-import { balanceIq, blankImpulses, eachSweep, subtractPreviousCycle, swapIq, taper } from "./sweeps.ts";
+import {
+  balanceIq,
+  blankImpulses,
+  blankStations,
+  eachSweep,
+  findMeteors,
+  subtractPreviousCycle,
+  swapIq,
+  taper,
+} from "./sweeps.ts";
 import { twoFft } from "./two_fft.ts";
 
 /** The steps that are made again on a worker, or with other options. */
@@ -12,6 +21,8 @@ const MAKERS: Record<string, (options: never) => AnyStep> = {
   taper,
   subtractPreviousCycle,
   blankImpulses,
+  blankStations,
+  findMeteors,
   spectralSnr,
   convolve,
   fitEchoes,

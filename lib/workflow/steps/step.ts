@@ -49,6 +49,8 @@ export interface Detector<In extends Frame = Frame, Found = unknown> {
   /** The SNR in dB of each echo that a window may hold. */
   strengths(found: Found): number[];
   decide(found: readonly Found[], warn: (message: string) => void): Echo[];
+  /** Present if trails are to have rows among its own: whether one is strong enough. */
+  keeps?(echo: Echo): boolean;
   view(frame: In, echoes: readonly Echo[]): Pick<WindowView, "maps"> & Partial<WindowView>;
 }
 

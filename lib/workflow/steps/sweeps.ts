@@ -4,7 +4,8 @@ import { cycleDifferences, mapSamples, swappedIq } from "../../dsp/spectra/condi
 import type { SweepWindow } from "../../dsp/frames.ts";
 import { balanced } from "../../dsp/spectra/imbalance.ts";
 import { withoutImpulses } from "../../dsp/spectra/impulses.ts";
-import { imbalanceOf } from "../../dsp/spectra/integrate.ts";
+import { imbalanceOf } from "../../dsp/spectra/power.ts";
+import { seesMeteors } from "../../dsp/search.ts";
 import { checkKeys, checkOptions, InputError } from "../../radar/checks.ts";
 import type { Radar, Sweep } from "../../radar/radar.ts";
 import { makeStep, type Step } from "./step.ts";
@@ -51,6 +52,20 @@ export function blankImpulses(options: { threshold?: number } = {}): SweepStep {
   return makeStep(
     { ...SWEEPS, name: "blankImpulses", options: { threshold } },
     (window) => mapSamples(window, (iq) => withoutImpulses(iq, threshold)),
+  );
+}
+
+export function blankStations(options: Record<string, never> = {}): SweepStep {
+  checkKeys("blankStations", options, []);
+  return makeStep({ ...SWEEPS, name: "blankStations", options }, (window) => ({ ...window, blankStations: true }));
+}
+
+export function findMeteors(options: { threshold?: number } = {}): SweepStep {
+  checkOptions("findMeteors", options, { threshold: { unit: "times the noise power", min: 12 } });
+  const { threshold = 21 } = options;
+  return makeStep(
+    { ...SWEEPS, name: "findMeteors", options: { threshold } },
+    (window) => seesMeteors(window.radar) ? { ...window, meteorThreshold: threshold } : window,
   );
 }
 

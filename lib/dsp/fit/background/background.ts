@@ -5,8 +5,16 @@ import { beatHzPerKm } from "../../../radar/beat.ts";
 import { binHz } from "../../../radar/radar.ts";
 import type { Spectra } from "../../frames.ts";
 import { square } from "../../numerics/statistics.ts";
-import { zeros } from "../arrays.ts";
-import { adaptiveAverage, blockEdges, blockMeans, blockMedians, joined, medianAverage } from "./floor.ts";
+import { zeros } from "../../numerics/arrays.ts";
+import {
+  adaptiveAverage,
+  blockEdges,
+  blockMeans,
+  blockMedians,
+  joined,
+  medianAverage,
+  skirts,
+} from "../../spectra/floor.ts";
 import { findMains, humPower } from "./hum.ts";
 import type { Bins, LineShape } from "../model/shape.ts";
 import { addSteadyRest } from "./steady.ts";
@@ -17,6 +25,8 @@ export interface Background {
   readonly floor: Float64Array;
   /** The power of hum, carriers and ripple. It is negative where the ripple dips under the floor. */
   readonly lines: Float64Array;
+  /** The part of that which is harmonics of the mains. */
+  readonly hum: Float64Array;
   /** How uncertain the two make a bin: the square of the noise power that would add as much variance. */
   readonly excessVariance: Float64Array;
 }
@@ -106,11 +116,13 @@ export function backgroundOf(
     ? adaptiveAverage(blocks, looks)
     : { levels: medianAverage(blocks.means), kept: blocks.means.map(() => 0.1) };
   const floor = positive(levels), floorVariance = joined(edges, kept);
-  const { hum: lines, excessVariance } = humOver(floor);
-  const background = { floor, lines, excessVariance };
+  const { hum, excessVariance } = humOver(floor), lines = zeros(n);
+  lines.set(hum);
+  const background = { floor, lines, hum, excessVariance };
   const smear = Math.min(MOST_SMEAR, SMEAR_PER_S * spectra.durationS);
   addExcessVariance(background, floorVariance, echoFree ? HUM_UNSTEADINESS : 2, looks * square(smear));
   if (echoFree) addSteadyRest(background, power, looks, ripple);
+  joined(edges, skirts(levels)).forEach((skirt, i) => excessVariance[i] += 10 * square(skirt));
   return background;
 }
 
@@ -135,4 +147,18 @@ export function floorGain(values: Float32Array, { floor, lines }: Background, ba
     gain = flat.reduce((sum, ratio) => sum + ratio, 0) / flat.length;
   }
   return flat.length >= Math.max(4, FLAT_SHARE * ratios.length) && gain > 0 ? gain : 1;
+}
+
+/** A sound card's filter begins to fall at this share of Nyquist. An earlier one is known by this fall of the noise. */
+const FLAT_TO = 0.9, FALLEN = 0.3;
+
+/** The bins that the receiver passes in full. */
+export function passbandOf(floor: Float64Array): Bins {
+  const zero = floor.length >> 1;
+  const [from, to] = [-1, 1].map((side) => {
+    let k = zero >> 2;
+    while (k < zero - 1 && floor[zero + side * k] > FALLEN * floor[zero + side * Math.round(0.85 * k)]) k++;
+    return zero + side * Math.round(FLAT_TO * k + (k < zero - 1 ? 0.03 * k : 0));
+  });
+  return { from, to };
 }

@@ -1,6 +1,6 @@
 // The harmonics of the mains in a spectrum. Frequencies are in bins.
 
-import { zeros } from "../arrays.ts";
+import { zeros } from "../../numerics/arrays.ts";
 import type { LineShape } from "../model/shape.ts";
 
 /** The mains stays within this share of its nominal frequency. */

@@ -1,7 +1,7 @@
 // What an echo-free spectrum shows beyond its floor and its comb of hum: carriers, and ripple.
 
 import { gammaQuantile, square } from "../../numerics/statistics.ts";
-import { zeros } from "../arrays.ts";
+import { zeros } from "../../numerics/arrays.ts";
 import type { Background } from "./background.ts";
 
 /** A bin holds a carrier if it lies this many standard deviations high. */

@@ -1,7 +1,7 @@
 // The components of a window's model, and the likelihood of a set of them.
 
 import { square } from "../../numerics/statistics.ts";
-import { scratch } from "../arrays.ts";
+import { scratch } from "../../numerics/arrays.ts";
 import { noiseAt, type Problem } from "./problem.ts";
 import type { Bins, Line } from "./shape.ts";
 
@@ -141,7 +141,7 @@ export function negativeLogShapePrior(component: ComponentParameters): number {
 }
 
 /** Doppler shifts scatter by this share of the greatest that is fitted. A fast, meteor-narrow echo costs this much more. */
-const DOPPLER_SCATTER = 0.35, FAST_METEOR = 6;
+export const DOPPLER_SCATTER = 0.35, FAST_METEOR = 6;
 
 /** The cost in nats of an echo's Doppler shift. Small shifts keep lines in order from the up sweep to the down sweep. */
 export function negativeLogDopplerPrior(

@@ -2,14 +2,14 @@
 
 import { factorise, solve } from "../../numerics/cholesky.ts";
 import { square } from "../../numerics/statistics.ts";
-import { scratch } from "../arrays.ts";
+import { scratch } from "../../numerics/arrays.ts";
 import { type Component, componentOf, DOPPLER, EXTENT, POWER, RANGE, SHEAR, TAIL, touch, WIDTH } from "./components.ts";
 import type { Problem } from "./problem.ts";
 import { Scoring } from "./scoring.ts";
 import { BIN_VARIANCE } from "./shape.ts";
 
 /** A tone that is exactly on a bin would leave its neighbours with no power at all. */
-const LEAST_VARIANCE = 0.002;
+export const LEAST_VARIANCE = 0.002;
 const MOST_ITERATIONS = 25;
 
 /** Iteration stops when a step would gain less than this many nats. */

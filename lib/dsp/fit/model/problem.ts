@@ -6,8 +6,9 @@ import { binHz } from "../../../radar/radar.ts";
 import type { Spectra } from "../../frames.ts";
 import { reachesERegion, resolveSearch, type Search } from "../../search.ts";
 import { binsPerFreedom } from "../../numerics/taper.ts";
-import { zeros } from "../arrays.ts";
-import { backgroundOf, floorGain } from "../background/background.ts";
+import { zeros } from "../../numerics/arrays.ts";
+import { backgroundOf, floorGain, passbandOf } from "../background/background.ts";
+import { withMirroredTones } from "../background/tones.ts";
 import { type Bins, LineShape } from "./shape.ts";
 
 /** Where to look, and how sure to be. */
@@ -33,6 +34,9 @@ export interface Projection {
   /** The true noise floor is `gain` times this. */
   readonly floor: Float64Array;
   readonly gain: number;
+  /** The power of the steady lines and tones that were taken away, and the part of it that is hum. */
+  readonly lines: Float64Array;
+  readonly hum: Float64Array;
 }
 
 /** All that the fit of one window works from. */
@@ -42,6 +46,8 @@ export interface Problem {
   /** The index of 0 Hz, and the length of a spectrum. */
   readonly zero: number;
   readonly size: number;
+  /** The bins that the receiver's filter passes in full. */
+  readonly passband: Bins;
   /** Where echoes are fitted. */
   readonly range: Span;
   readonly doppler: Span;
@@ -61,7 +67,7 @@ const LEAK_BINS = 2;
 const WIND_M_S = 100;
 
 /**
- * Sets up a window. It covers the usual search as well as the one asked for: an echo just outside must be fitted,
+ * Sets up a window. It covers all ranges, and the usual Doppler shifts as well as those asked for: an echo just outside must be fitted,
  * or its lines would pair with others and make ghosts inside.
  */
 export function problemOf(spectra: Spectra, settings: FitSettings): Problem {
@@ -69,11 +75,11 @@ export function problemOf(spectra: Spectra, settings: FitSettings): Problem {
   const size = radar.samplesPerSweep, zero = size >> 1, steepest = steepestHzPerKm(radar.waveform);
   const usual = resolveSearch(radar, {});
   const hull = (a: Span, b: Span, scale: number): Span => [scale * Math.min(a[0], b[0]), scale * Math.max(a[1], b[1])];
-  const range: Span = steepest ? hull(usual.rangeKm, settings.rangeKm, steepest / binHz(radar)) : [0, 0];
+  const range: Span = steepest ? hull([0, usual.rangeKm[1]], settings.rangeKm, steepest / binHz(radar)) : [0, 0];
   const doppler = hull(usual.dopplerHz, settings.dopplerHz, 1 / binHz(radar));
   const shape = LineShape.of(taper);
   const background = backgroundOf(spectra, shape, settings);
-  const { floor, lines, excessVariance } = background;
+  const { floor } = background, passband = passbandOf(floor);
 
   const projections = radar.waveform.segments.map((segment, s): Projection => {
     const slope = steepest && beatHzPerKm(segment) / steepest, side = Math.sign(slope) || +(radar.signal === "real");
@@ -84,17 +90,21 @@ export function problemOf(spectra: Spectra, settings: FitSettings): Problem {
     };
     const looks = spectra.looks[s] / binsPerFreedom(taper), power = values[s];
     const gain = floorGain(power, background, band, looks);
+    const mirrored = slope && radar.signal === "iq";
+    const { lines, hum, excessVariance } = mirrored
+      ? withMirroredTones(background, power, band, looks, gain)
+      : background;
     const data = zeros(size), base = zeros(size);
     for (let i = band.from; i < band.to; i++) {
       const noise = gain * floor[i];
       base[i] = Math.sqrt(noise * noise + excessVariance[i]) + (Math.abs(i - zero) <= LEAK_BINS ? 10 * power[i] : 0);
       data[i] = Math.max(0, power[i] - noise - lines[i] + base[i]);
     }
-    return { slope, band, looks, data, base, floor, gain };
+    return { slope, band, looks, data, base, floor, gain, lines, hum };
   });
   const separable = projections.some(({ slope }) => steepest && Math.abs(slope) < DISTINCT_SLOPES);
   const wind = reachesERegion(radar) ? WIND_M_S / velocityMS(radar.waveform, binHz(radar)) : undefined;
-  return { projections, shape, zero, size, range, doppler, wind, ranging: steepest > 0, separable };
+  return { projections, shape, zero, size, range, doppler, wind, passband, ranging: steepest > 0, separable };
 }
 
 /** The noise power at an index, or at the nearest that exists. */

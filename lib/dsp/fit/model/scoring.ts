@@ -1,6 +1,6 @@
 // The score and the Fisher information of a set of components, with the rest of the model held fixed.
 
-import { scratch } from "../arrays.ts";
+import { scratch } from "../../numerics/arrays.ts";
 import {
   binsOf,
   type Component,

@@ -29,6 +29,11 @@ export function sigmaOf(line: Line): number {
   return Math.sqrt(line.variance + BIN_VARIANCE);
 }
 
+/** Whether two lines of one spectrum run into each other. */
+export function adjoin(a: Line, b: Line | undefined): boolean {
+  return b !== undefined && Math.abs(a.centre - b.centre) < 2.5 * (sigmaOf(a) + sigmaOf(b));
+}
+
 /** A Gaussian's half-width at half maximum, squared, in variances. */
 const HALF_WIDTH_2 = 2 * Math.LN2;
 

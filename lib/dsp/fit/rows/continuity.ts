@@ -55,8 +55,9 @@ export function unresolvedRows(
       const lead = rival ? chosen[t].penalisedLikelihood - rival.penalisedLikelihood : Infinity;
       chain.decided ||= lead >= DECISIVE;
       chain.windows++;
-      chain.lead += lead;
-      chain.prior += rival ? dopplerPenaltyOf(rival) - dopplerPenaltyOf(chosen[t]) : 0;
+      const flow = rival ? chosen[t].flowPrior - rival.flowPrior : 0;
+      chain.lead += lead - flow;
+      chain.prior += rival ? flow + dopplerPenaltyOf(rival) - dopplerPenaltyOf(chosen[t]) : 0;
     }
   });
   return new Set(fits.flatMap((fit, t) => {

@@ -1,5 +1,5 @@
 // Continuity in time (Cooper 2006, section 6.1): it settles doubtful pairings, and bears out weak echoes. Each row's
-// numbers still come from its own window alone.
+// values still come from its own window alone.
 
 import type { Echo } from "../../../radar/echo.ts";
 import { continues, holds, unresolvedRows } from "./continuity.ts";
@@ -46,6 +46,21 @@ function posteriors(fits: readonly WindowFit[], follows: readonly boolean[], evi
   });
 }
 
+/** Noise gives about one row in a hundred windows that has less than this many times the evidence asked for. */
+const MARGINAL = 1.5;
+
+/** A region drifts no faster than this. */
+const FASTEST_DRIFT_KM_S = 4;
+
+/** A region that drifts has moved between each up sweep and its down sweep, which looks like this Doppler shift. */
+function driftBiasHz(echo: Echo, around: readonly Echo[], { hzPerKm, sweepS }: WindowFit): number {
+  const rates = around
+    .filter((other) => Math.abs(other.dopplerHz - echo.dopplerHz) < echo.widthHz! / 2 + 3 * echo.dopplerErrHz!)
+    .map((other) => Math.abs((other.rangeKm - echo.rangeKm) / (other.timeS - echo.timeS)))
+    .filter((rate) => rate < FASTEST_DRIFT_KM_S);
+  return rates.length && rates.reduce((sum, rate) => sum + rate) / rates.length * hzPerKm * sweepS / 2;
+}
+
 /** The rows of a run, from its windows in order. */
 export function decideOverTime(fits: readonly WindowFit[], evidence: number, warn: (message: string) => void): Echo[] {
   const follows = fits.map((fit, t) => t > 0 && Math.abs(fit.timeS - fits[t - 1].timeS) < 2.5 * fits[t - 1].durationS);
@@ -76,9 +91,18 @@ export function decideOverTime(fits: readonly WindowFit[], evidence: number, war
   }
   if (fits.some((fit) => fit.unsigned)) warn("CW without Q cannot give the sign of a Doppler shift: all are positive");
   return chosen.flatMap((candidates, t) =>
-    candidates.filter((candidate) => candidate.wanted && believed(candidate, t)).map(({ echo }) => {
-      const against = fits[t].pairings.map((pairing, i) => holds(pairing, echo, fits[t]) ? 0 : probabilities[t][i]);
-      return { ...echo, ambiguous: unsettled.has(echo) || against.reduce((sum, p) => sum + p) >= AMBIGUOUS };
-    })
+    candidates.filter((candidate) => candidate.wanted && believed(candidate, t)).map(
+      ({ echo, negativeLogDopplerPrior }) => {
+        const against = fits[t].pairings.map((pairing, i) => holds(pairing, echo, fits[t]) ? 0 : probabilities[t][i]);
+        const ambiguous = unsettled.has(echo) || against.reduce((sum, p) => sum + p) >= AMBIGUOUS;
+        const around = [t - 1, t + 1].filter((u) => follows[Math.max(t, u)]).flatMap((u) =>
+          chosen[u].map((c) => c.echo)
+        );
+        const alone = echo.evidence! - negativeLogDopplerPrior < MARGINAL * evidence &&
+          !around.some((other) => continues(other, echo, fits[t]));
+        const dopplerErrHz = Math.hypot(echo.dopplerErrHz!, driftBiasHz(echo, around, fits[t]));
+        return { ...echo, dopplerErrHz, ambiguous, flags: alone ? [...echo.flags!, "marginal" as const] : echo.flags };
+      },
+    )
   );
 }

@@ -1,17 +1,22 @@
 // Real lines are skewed or flat-topped, and a strong one takes several components to describe. One region is one row.
 
-import { scratch } from "../arrays.ts";
+import { scratch } from "../../numerics/arrays.ts";
 import {
   type Component,
   componentOf,
+  DOPPLER,
   drawComponents,
   likelihoodRatios,
   lineIn,
   negativeLogShapePrior,
   type PlacedLine,
   POWER,
+  RANGE,
   total,
+  touch,
 } from "../model/components.ts";
+import { gainOverRefit, KNOWN_PLACE } from "../search/mixed.ts";
+import { unlikeKinds } from "../model/flow.ts";
 import { without } from "../search/moves.ts";
 import type { Problem } from "../model/problem.ts";
 import { heightAt, sigmaOf } from "../model/shape.ts";
@@ -53,11 +58,20 @@ function valley(problem: Problem, a: PlacedLine, b: PlacedLine, others: readonly
 }
 
 /** Whether two lines of one spectrum show as two. */
-function apart(problem: Problem, a: PlacedLine, b: PlacedLine, others: readonly Component[]): boolean {
+function apart(
+  problem: Problem,
+  a: PlacedLine,
+  b: PlacedLine,
+  others: readonly Component[],
+  oneRange: boolean,
+): boolean {
   const [narrow, broad] = a.variance < b.variance ? [a, b] : [b, a];
   const distance = Math.abs(a.centre - b.centre);
   const standsOut = (line: PlacedLine, other: PlacedLine) => heightAt(line, line.centre) / heightAt(other, line.centre);
   if (distance > 3 * (sigmaOf(a) + sigmaOf(b)) && Math.min(standsOut(a, b), standsOut(b, a)) > 2) return true;
+  // At one range, a lower and broader line close by is the tail of a skewed spectrum.
+  const tail = heightAt(broad, broad.centre) < heightAt(narrow, narrow.centre) && distance < 3.5 * sigmaOf(broad);
+  if (oneRange && tail && sigmaOf(narrow) > 0.8) return false;
   const offCentre = distance > sigmaOf(broad) / 2 || sigmaOf(narrow) < 0.8;
   if (sigmaOf(broad) > NARROWER * sigmaOf(narrow) && standsOut(narrow, broad) > 2 && offCentre) return true;
   const [low, high] = [a, b].sort((x, y) => heightAt(x, x.centre) - heightAt(y, y.centre));
@@ -74,13 +88,17 @@ export function regions(problem: Problem, some: readonly Component[], all: reado
       const other = lineIn(b, line.segment);
       return other && line.from < other.to && other.from < line.to;
     });
+  const oneRange = ({ parameters: p }: Component, { parameters: q }: Component) =>
+    Math.abs(p[RANGE] - q[RANGE]) < 0.4 * Math.abs(p[DOPPLER] - q[DOPPLER]);
   let groups: Component[][] = [];
   for (const component of some) {
     const others = all.filter((other) => !near(component, other));
     const joined = groups.filter((members) =>
       members.some((member) =>
-        near(component, member) &&
-        component.lines.every((line) => !apart(problem, line, lineIn(member, line.segment)!, others))
+        near(component, member) && unlikeKinds(problem, component, member) < 1 &&
+        component.lines.every((line) =>
+          !apart(problem, line, lineIn(member, line.segment)!, others, oneRange(component, member))
+        )
       )
     );
     groups = [...groups.filter((group) => !joined.includes(group)), [...joined.flat(), component]];
@@ -103,6 +121,13 @@ export function evidenceFor(
   region: readonly Component[],
   all: readonly Component[],
 ): { gain: number; evidence: number } {
+  const power = (component: Component) => component.parameters[POWER];
+  const within = (host: Component) =>
+    touch(host, region[0]) && unlikeKinds(problem, host, region[0]) === 1 && power(host) > power(region[0]);
+  if (region.length === 1 && all.some(within)) {
+    const gain = gainOverRefit(problem, region, all);
+    return { gain, evidence: gain + KNOWN_PLACE };
+  }
   const others = without(all, ...region).map(({ only, parameters: p, tailed, unequal }) => {
     const parameters = p.slice();
     for (let k = POWER; k < p.length; k++) parameters[k] += Math.log(MISFIT);

@@ -19,6 +19,7 @@ import {
 } from "../model/components.ts";
 import { clusters, errorsOf, refit } from "../model/optimise.ts";
 import { echoAt } from "./partners.ts";
+import { negativeLogFlowPrior } from "../model/flow.ts";
 import type { Problem } from "../model/problem.ts";
 import { broadInstead, seeds } from "./seeds.ts";
 import { heightAt, sigmaOf } from "../model/shape.ts";
@@ -40,7 +41,7 @@ export function penalisedLikelihood(problem: Problem, components: readonly Compo
     negativeLogShapePrior(p) + negativeLogDopplerPrior(problem, p) + (p.only < 0 ? penalties.echo : penalties.single) +
     (p.tailed ? TAIL_PENALTY : 0)
   );
-  return total(likelihoodRatios(problem, components, [])) - total(costs);
+  return total(likelihoodRatios(problem, components, [])) - total(costs) - negativeLogFlowPrior(problem, components);
 }
 
 /** The model that is worth most. The first wins a tie. */

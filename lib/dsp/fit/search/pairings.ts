@@ -11,11 +11,12 @@ import {
   singleLineOf,
   total,
 } from "../model/components.ts";
-import { penalisedLikelihood, without } from "./moves.ts";
+import { best, overlapsAny, penalisedLikelihood, without } from "./moves.ts";
 import { refit } from "../model/optimise.ts";
 import { echoAt, inside, mismatch } from "./partners.ts";
 import type { Problem } from "../model/problem.ts";
-import { PENALTIES } from "./search.ts";
+import { cross, diffuse, steepestPair } from "./order.ts";
+import { orderedModels, PENALTIES } from "./search.ts";
 import { sigmaOf } from "../model/shape.ts";
 import { completions } from "./weak.ts";
 
@@ -48,8 +49,7 @@ function* exchanges(
   problem: Problem,
   components: readonly Component[],
 ): Generator<{ old: Component[]; fresh: Component[] }> {
-  const slopes = problem.projections.map(({ slope }) => slope);
-  const up = slopes.indexOf(Math.min(...slopes)), down = slopes.indexOf(Math.max(...slopes));
+  const slopes = problem.projections.map(({ slope }) => slope), [up, down] = steepestPair(problem);
   const firm = new Set(
     components.filter((component) => Math.max(...likelihoodRatios(problem, [component], [])) >= SURE_LINE),
   );
@@ -111,6 +111,17 @@ function alike(a: readonly Component[], b: readonly Component[]): boolean {
 export function pairings(problem: Problem, start: Component[]): Pairing[] {
   if (!problem.ranging || !start.length) return [{ components: start, penalisedLikelihood: 0 }];
   const found = [{ components: start, penalisedLikelihood: penalisedLikelihood(problem, start, PENALTIES) }];
+  const lumps = diffuse(start);
+  // Exchanges reach every pairing of lines that stand alone. Lines of several components need the whole reordered.
+  if (
+    lumps.some((a) => overlapsAny(a, lumps)) &&
+    lumps.some((a) => a.only >= 0 || lumps.some((b) => cross(problem, a, b)))
+  ) {
+    const components = best(problem, orderedModels(problem, lumps, start), PENALTIES);
+    if (components) {
+      found.push({ components, penalisedLikelihood: penalisedLikelihood(problem, components, PENALTIES) });
+    }
+  }
   const top = () => Math.max(...found.map((pairing) => pairing.penalisedLikelihood));
   for (let next = 0; next < found.length && found.length < MOST_TRIALS; next++) {
     if (found[next].penalisedLikelihood < top() - WITHIN) continue;

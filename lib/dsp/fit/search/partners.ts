@@ -1,7 +1,7 @@
 // A line fixes one combination of range and Doppler. This finds the places along it where the other spectra agree.
 
 import { square } from "../../numerics/statistics.ts";
-import { scratch } from "../arrays.ts";
+import { scratch } from "../../numerics/arrays.ts";
 import {
   type Component,
   componentOf,

@@ -14,7 +14,9 @@ import {
   withTails,
   withTailsForSkirts,
 } from "./moves.ts";
-import { refit } from "../model/optimise.ts";
+import { withSecondKinds } from "./mixed.ts";
+import { cross, diffuse, inOrder } from "./order.ts";
+import { clusters, refit } from "../model/optimise.ts";
 import { echoAt, proposals, rangesOf } from "./partners.ts";
 import type { Problem } from "../model/problem.ts";
 import { withWeakEchoes } from "./weak.ts";
@@ -27,6 +29,9 @@ const LENIENT: Penalties = { single: 26, echo: 33 };
 
 /** One line with tails is preferred to several without, even where it fits a little worse. */
 const TAILS_FIRST: Penalties = { single: 40, echo: 46 };
+
+/** A pairing in order is not pursued if it starts this many nats behind. */
+const HOPELESS = 150;
 
 function samePlace(a: Component, b: Component): boolean {
   return a.only === b.only &&
@@ -121,8 +126,7 @@ export function selectModel(problem: Problem): Component[] {
     components = withTails(problem, pruned(problem, components, PENALTIES), TAILS_FIRST);
   }
   if (!problem.ranging) return components;
-  const pair = (model: Component[]) =>
-    paired(problem, model, PENALTIES, (single, others) => proposals(problem, single, others).map(({ echo }) => echo));
+  const pair = (model: Component[]) => pairedByProposals(problem, model);
   components = pair(components);
   if (components.some((component) => overlapsAny(component, components))) {
     components = pair(withSingleLines(problem, components, PENALTIES, 2));
@@ -134,5 +138,31 @@ export function selectModel(problem: Problem): Component[] {
       paired(problem, components, LENIENT, (single, others) => unequalEchoes(problem, single, others)),
     );
   }
-  return withTailsForSkirts(problem, withWeakEchoes(problem, broadened(problem, components, PENALTIES)), PENALTIES);
+  for (const group of clusters(diffuse(components))) {
+    const tidy = group.every((a) => a.only < 0 && !group.some((b) => cross(problem, a, b)));
+    if (tidy || group.length < 2 || !group.every((component) => components.includes(component))) continue;
+    components = best(problem, [components, ...orderedModels(problem, group, components)], PENALTIES);
+  }
+  components = withSecondKinds(problem, broadened(problem, components, PENALTIES));
+  return withTailsForSkirts(problem, withWeakEchoes(problem, components), PENALTIES);
+}
+
+function pairedByProposals(problem: Problem, model: Component[]): Component[] {
+  return paired(
+    problem,
+    model,
+    PENALTIES,
+    (single, others) => proposals(problem, single, others).map(({ echo }) => echo),
+  );
+}
+
+/** The models in which some of the components are paired anew in order, and what that leaves over is explained. */
+export function orderedModels(problem: Problem, some: readonly Component[], all: readonly Component[]): Component[][] {
+  const worst = penalisedLikelihood(problem, all, PENALTIES) - HOPELESS;
+  return ([0, 1] as const).flatMap((source) => {
+    const ordered = inOrder(problem, some, all, source);
+    if (!ordered || penalisedLikelihood(problem, ordered, PENALTIES) < worst) return [];
+    const lean = pruned(problem, ordered, PENALTIES), grown = withSingleLines(problem, lean, PENALTIES, 1);
+    return grown === lean ? [lean] : [lean, pruned(problem, pairedByProposals(problem, grown), PENALTIES)];
+  });
 }

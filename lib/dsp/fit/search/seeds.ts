@@ -1,7 +1,7 @@
 // First guesses at the lines that a model leaves unexplained in one spectrum.
 
 import { gammaQuantile } from "../../numerics/statistics.ts";
-import { scratch } from "../arrays.ts";
+import { scratch } from "../../numerics/arrays.ts";
 import { type Component, drawComponents, type PlacedLine } from "../model/components.ts";
 import type { Problem, Projection } from "../model/problem.ts";
 import { BIN_VARIANCE, type Bins, heightAt, type Line, sigmaOf } from "../model/shape.ts";

@@ -1,13 +1,13 @@
 // The smooth noise floor under a spectrum's lines.
 
-import { gammaQuantile, medianInPlace } from "../../numerics/statistics.ts";
-import { zeros } from "../arrays.ts";
+import { gammaQuantile, medianInPlace, square } from "../numerics/statistics.ts";
+import { zeros } from "../numerics/arrays.ts";
 
 /** The edges of blocks of bins that narrow toward 0 Hz, where the floor is steepest. */
-export function blockEdges(n: number): number[] {
-  const zero = n >> 1, widest = Math.max(8, Math.round(n / 64));
-  const outward = [2];
-  for (let k = 2; (k += Math.min(widest, Math.max(3, k >> 2))) < zero - widest / 2;) outward.push(k);
+export function blockEdges(n: number, narrowest = 3): number[] {
+  const zero = n >> 1, widest = Math.max(8, narrowest, Math.round(n / 64));
+  const outward = [narrowest - 1];
+  for (let k = outward[0]; (k += Math.min(widest, Math.max(narrowest, k >> 2))) < zero - widest / 2;) outward.push(k);
   return [0, ...outward.map((k) => zero + 1 - k).reverse(), ...outward.map((k) => zero + k), n];
 }
 
@@ -50,6 +50,20 @@ export function blockMeans(
     counts[j] = Math.max(1, count);
   }
   return { means, counts };
+}
+
+/**
+ * For each block, the part of much higher blocks' power that it may hold. At a filter's edge the floor falls faster
+ * than blocks can follow, and beyond it lies only leakage, which does not average as noise does.
+ */
+export function skirts(levels: Float64Array): Float64Array {
+  return levels.map((own, j) => {
+    let most = 0;
+    for (let k = 0; k < levels.length; k++) {
+      if (levels[k] > 2.5 * own) most = Math.max(most, 0.4 * (levels[k] - 2.5 * own) / square(square(k - j)));
+    }
+    return most;
+  });
 }
 
 /** Two averages of one floor agree within this many standard deviations each. */

@@ -1,0 +1,20 @@
+/**
+ * A narrow line in one sweep. A "ping" stands out alone from the other sweeps, a "faint" one was sought because of a
+ * ping beside it, and a "steady" one belongs to a line that many sweeps of the window share. It is plain data.
+ * @internal
+ */
+export interface Sighting {
+  readonly kind: "ping" | "faint" | "steady";
+  readonly segment: number;
+  /** The time of the sweep's first sample, from the start of its window. */
+  readonly sweepS: number;
+  /** The signed beat frequency, and its standard error. */
+  readonly hz: number;
+  readonly hzErr: number;
+  /** Its energy over the noise at its place. */
+  readonly snr: number;
+  /** The amplitude in equal parts of the sweep, such that a steady tone's square is its SNR over the floor. */
+  readonly envelope: readonly number[];
+  /** The standard error of each of those. */
+  readonly noise: number;
+}
