@@ -39,6 +39,9 @@ const BROAD_SHARE = 0.7;
 /** No aircraft is faster than this, and a narrow echo that lasts longer than this is no meteor unless a trail says so. */
 const FASTEST_AIRCRAFT_M_S = 340, LONGEST_METEOR_S = 14;
 
+/** A slower echo this near to a Type I, and with this share of its velocity, may be the slow end of the same region. */
+const SHEARED = { km: 100, share: 0.72 };
+
 /** When narrow rows are one target that stays. */
 const STAYING = { rangeGateKm: 3, velocityGateMS: 25, maxMissedWindows: 1 };
 
@@ -98,5 +101,11 @@ export function classified(echoes: readonly Echo[], rules: Required<TypeRules>):
     const totalS = members.reduce((sum, i) => sum + rows[i].durationS, 0) - rows[members[0]].durationS / 2;
     for (const i of members) lastsS.set(narrow[i], members.length > 2 ? totalS : 0);
   }
-  return echoes.map((echo) => ({ ...echo, type: typeOf(echo, lastsS.get(echo) ?? 0, rules) }));
+  const typed = echoes.map((echo) => ({ ...echo, type: typeOf(echo, lastsS.get(echo) ?? 0, rules) }));
+  const typeI = Map.groupBy(typed.filter(({ type }) => type === "I"), ({ timeS }) => timeS);
+  const slowEnd = (echo: Echo) =>
+    typeI.get(echo.timeS)?.some((other) =>
+      Math.abs(other.rangeKm - echo.rangeKm) < SHEARED.km && echo.velocityMS / other.velocityMS > SHEARED.share
+    );
+  return typed.map((echo) => echo.type === "III" && slowEnd(echo) ? { ...echo, type: "unknown" } : echo);
 }

@@ -77,6 +77,7 @@ class Search {
   fit(row: Row, k: number, least: number): Found | undefined {
     const bins = row.fall.bins[row.s], power = row.fall.power[row.s][k];
     if (power < PEAK_SHARE * least * this.#level(row, k)) return undefined;
+    if (row.fall.whistles(row.s, k)) return undefined;
     const own = this.#level(row, k), level = Math.max(own, this.#burst(row, k, power));
     for (let j = 0; j < PING_BINS; j++) {
       const at = k + j - PING_BINS / 2, weight = Math.min(1, 1.5 * own / this.#level(row, at)) / Math.sqrt(level);

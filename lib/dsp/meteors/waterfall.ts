@@ -27,10 +27,11 @@ export class Waterfall {
   readonly #medians: Float64Array;
   /** The share of an echo's power that cancelling leaves in each bin. */
   readonly #kept: Float64Array;
+  readonly #mirrored: boolean;
   readonly #column: Float64Array;
 
   /** `spectra` have 0 Hz in the middle too. */
-  constructor(radar: Radar, readonly segment: number, spectra: readonly Float32Array[]) {
+  constructor(radar: Radar, readonly segment: number, readonly spectra: readonly Float32Array[]) {
     const n = radar.samplesPerSweep,
       zero = n >> 1,
       binsPerKm = beatHzPerKm(radar.waveform.segments[segment]) / binHz(radar);
@@ -45,6 +46,7 @@ export class Waterfall {
     this.power = spectra.map((_, s) => scratch(`waterfall ${segment}`, 2 * s + 1, n).fill(1));
     this.#medians = scratch("waterfall medians", segment, n).fill(-1);
     this.#kept = scratch("waterfall kept", segment, n).fill(1);
+    this.#mirrored = radar.signal === "iq" && binsPerKm !== 0;
     this.#column = new Float64Array(spectra.length);
     this.#fill(spectra, radar.signal === "iq", !binsPerKm);
   }
@@ -99,6 +101,16 @@ export class Waterfall {
       this.power[s][k] = a * a + b * b;
       this.#kept[k] += 1 / (noise * noise * spectra.length);
     }
+  }
+
+  /** Whether one sweep alone has as much at minus a frequency as at it, which a passing whistle does and no echo. */
+  whistles(s: number, k: number): boolean {
+    const twice = 2 * (this.spectra[s].length >> 2);
+    const around = (x: Float32Array, bin: number) =>
+      x.subarray(2 * bin - 2, 2 * bin + 4).reduce((sum, v) => sum + v * v, 0);
+    const mirror = around(this.spectra[s], twice - k);
+    const usual = medianInPlace(Float64Array.from(this.spectra, (x) => around(x, twice - k)));
+    return this.#mirrored && mirror > 3 * usual && mirror > 0.4 * around(this.spectra[s], k);
   }
 
   /** A bin's usual power, by its median over the sweeps. */

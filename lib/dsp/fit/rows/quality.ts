@@ -86,9 +86,7 @@ function tangled(problem: Problem, region: readonly Component[], all: readonly C
   const near = (line: PlacedLine, other: Component) => adjoin(line, lineIn(other, line.segment));
   const beside = (a: Component, b: Component) => a.lines.some((line) => near(line, b));
   const others = diffuse(without(all, ...region));
-  const crossed = others.filter((other) =>
-    cross(problem, region[0], other) && unlikeKinds(problem, region[0], other) < 1
-  );
+  const crossed = others.filter((other) => cross(problem, region[0], other));
   const involved = new Set([...region, ...crossed]);
   for (const member of involved) for (const other of others) if (beside(member, other)) involved.add(other);
   const entwined = (other: Component) => region[0].lines.every((line) => near(line, other));

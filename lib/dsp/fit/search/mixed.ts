@@ -68,8 +68,8 @@ export function withSecondKinds(problem: Problem, start: Component[]): Component
     let most = logLikelihood(problem, components) + LEAST_GAIN;
     for (const side of [-1, 1].filter((side) => side * p[DOPPLER] > -1.3 * wind!)) {
       const trial = refit(problem, split(problem, host, side), others), [slow, fast] = trial.slice(-2);
-      const value = logLikelihood(problem, trial), [, d, width] = fast.parameters;
-      const plausible = Math.abs(d) < 1.4 * ION_ACOUSTIC * wind! && width > square(0.15 * wind!) &&
+      const value = logLikelihood(problem, trial), [, d, width, extent] = fast.parameters;
+      const plausible = Math.abs(d) < 1.4 * ION_ACOUSTIC * wind! && width + extent > square(0.15 * wind!) &&
         Math.abs(fast.parameters[RANGE] - slow.parameters[RANGE]) < wind!;
       if (value > most && plausible && unlikeKinds(problem, slow, fast) === 1) most = value, components = trial;
     }

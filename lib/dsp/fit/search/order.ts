@@ -3,6 +3,7 @@
 
 import { scratch } from "../../numerics/arrays.ts";
 import { binsOf, type Component, drawComponents, lineIn, narrowness, type PlacedLine } from "../model/components.ts";
+import { unlikeKinds } from "../model/flow.ts";
 import { refit } from "../model/optimise.ts";
 import type { Problem } from "../model/problem.ts";
 import { sigmaOf } from "../model/shape.ts";
@@ -15,9 +16,9 @@ export function steepestPair({ projections }: Problem): [up: number, down: numbe
   return [slopes.indexOf(Math.min(...slopes)), slopes.indexOf(Math.max(...slopes))];
 }
 
-/** Whether two echoes lie in one order of range in the up sweep, and in the other in the down sweep. */
+/** Whether two echoes lie in one order of range in the up sweep, and in the other in the down sweep. Two kinds at one range always do, and do not count. */
 export function cross(problem: Problem, a: Component, b: Component): boolean {
-  if (a.only >= 0 || b.only >= 0) return false;
+  if (a.only >= 0 || b.only >= 0 || unlikeKinds(problem, a, b) === 1) return false;
   const [up, down] = steepestPair(problem).map((s) =>
     (a.lines[s].centre - b.lines[s].centre) * problem.projections[s].slope
   );
