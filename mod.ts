@@ -30,7 +30,7 @@ export type { Ramp, Segment, Waveform, WaveformKind } from "./lib/radar/waveform
 export { preset, simulate, truthOf } from "./lib/api/simulation.ts";
 export { saveSimulation } from "./lib/results/simulation.ts";
 export { type Preset, PRESET_NAMES, type PresetName } from "./lib/sim/presets.ts";
-export type { Scene, SceneEcho, SceneNoise } from "./lib/sim/scene.ts";
+export type { Scene, SceneEcho, SceneMeteors, SceneNoise } from "./lib/sim/scene.ts";
 
 // Workflows and their steps
 export * from "./lib/api/steps.ts";

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { checkLayout, type FileSetup, type Layout, loadWorkflow } from "../mod.ts";
 import { checkUsage, number } from "./support.ts";
 
-const FIELDS = ["start", "firstSweepS", "invertSync", "datatype", "sampleRateHz", "signals"];
+const FIELDS = ["start", "firstSweepS", "invertSync", "datatype", "sampleRateHz", "signals", "carrierHz"];
 
 function channels(text: string): Layout {
   const pairs = text.split(",").map((pair) => /^\s*(i|q|beat|sync)\s*=\s*(\d+)\s*$/.exec(pair.toLowerCase()));
@@ -18,6 +18,7 @@ export function withLayoutFlags(command: Command): Command {
     .option("--channels <jobs>", "such as i=0,q=1,sync=2 or beat=0,sync=1", channels)
     .option("--invert-sync", "the sync is low during the up sweep")
     .option("--first-sweep-s <s>", "without a sync: when a cycle begins (default: found from the echoes)", number)
+    .option("--carrier-hz <hz>", "for plain CW: where the carrier lies in the recording", number)
     .option("--datatype <type>", "of headerless samples, as in SigMF: cf32_le, ci16_le, cu8, ...")
     .option("--sample-rate-hz <hz>", "of a file that does not state it", number)
     .option("--signals <n>", "how many of that datatype are interleaved (default: 1)", number);

@@ -1,6 +1,7 @@
 // Signals made from first principles, apart from the product's simulator, and small helpers.
 
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { fileURLToPath } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 
@@ -74,4 +75,22 @@ export async function deno(...args) {
   const { code, stdout, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd: ROOT }).output();
   const [out, err] = [stdout, stderr].map((bytes) => stripVTControlCharacters(new TextDecoder().decode(bytes)));
   return { code, out, err };
+}
+
+/** A WAV file of 32-bit floats, with any more chunks before its samples. */
+export function wavOf(channels, rateHz, more = {}) {
+  const words = (Type, ...values) => new Uint8Array(Type.from(values).buffer),
+    text = (name) => new TextEncoder().encode(name);
+  const chunk = (name, body) => Buffer.concat([text(name), words(Uint32Array, body.length), body]),
+    count = channels.length;
+  const samples = new Float32Array(count * channels[0].length).map((_, i) =>
+    channels[i % count][Math.floor(i / count)]
+  );
+  const format = Buffer.concat([
+    words(Uint16Array, 3, count),
+    words(Uint32Array, rateHz, 4 * count * rateHz),
+    words(Uint16Array, 4 * count, 32),
+  ]);
+  const chunks = Object.entries({ "fmt ": format, ...more, data: new Uint8Array(samples.buffer) });
+  return chunk("RIFF", Buffer.concat([text("WAVE"), ...chunks.map(([name, body]) => chunk(name, body))]));
 }

@@ -1,6 +1,6 @@
-// A trail lasts about a second, so short windows keep its signal from being diluted.
+// Meteors are found sweep by sweep, and listed in meteors.csv. They come from nearer than the aurora does.
 
-import { classify, COOPER_RAMP, defineWorkflow, type Echo, fitEchoes, preset, track, triangle } from "../mod.ts";
+import { classify, COOPER_RAMP, defineWorkflow, type Echo, findMeteors, fitEchoes, track, triangle } from "../mod.ts";
 
 /** A step of our own is a plain function. */
 function onlyMeteors(echoes: Echo[]): Echo[] {
@@ -10,7 +10,6 @@ function onlyMeteors(echoes: Echo[]): Echo[] {
 export default defineWorkflow({
   name: "Meteors",
   waveform: triangle(COOPER_RAMP),
-  source: preset("fig-5.1").scene,
-  integrationS: 0.9,
-  steps: [fitEchoes({ rangeKm: [100, 990] }), classify(), onlyMeteors, track()],
+  source: { durationS: 120, echoes: [], meteors: { perHour: 1200, rangeKm: [150, 800], snrDb: [30, 45] } },
+  steps: [findMeteors(), fitEchoes({ rangeKm: [100, 990] }), classify(), onlyMeteors, track()],
 });

@@ -28,7 +28,8 @@ export interface Suite {
   readonly noise?: SceneNoise;
 }
 
-const TRIANGLE = defineRadar(triangle(COOPER_RAMP)), TWO = defineRadar(twoBandwidth(COOPER_RAMP));
+/** The 2004 radar, with its triangle and with two bandwidths. */
+export const TRIANGLE: Radar = defineRadar(triangle(COOPER_RAMP)), TWO: Radar = defineRadar(twoBandwidth(COOPER_RAMP));
 const OTHER = defineRadar(twoBandwidth({ startHz: 49.4e6, bandwidthHz: 200e3, sweepS: 0.28 }), {
   sampleRateHz: 11_025,
 });
@@ -48,7 +49,7 @@ export const SUITES: Readonly<Record<string, Suite>> = {
 };
 
 /** Speeds in m/s and Doppler widths in Hz, typical of each type at 50 MHz. */
-const TYPES = [
+export const TYPES = [
   { type: "meteor", speed: [0, 70], widthHz: [0, 0] },
   { type: "I", speed: [310, 430], widthHz: [8, 20] },
   { type: "II", speed: [0, 130], widthHz: [45, 85] },

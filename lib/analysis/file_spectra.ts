@@ -2,6 +2,7 @@
 
 import type { Spectra } from "../dsp/frames.ts";
 import { Windower, type WindowerState } from "../dsp/spectra/windows.ts";
+import { hasCarrier, withoutCarrier } from "../input/carrier.ts";
 import { openFile, recordingOf } from "../input/open.ts";
 import type { Chunks, RdatFile } from "../format/archive/reader.ts";
 import type { FileSetup } from "../format/layout.ts";
@@ -60,12 +61,16 @@ export async function* recordingParts(
   const { integration, periodS, firstPlace } = recipe;
   const windower = new Windower(recording.radar, { integrationS: integration.integrationS, periodS }, firstPlace);
   // The windower holds a window and the cycle before it.
-  const retire = owned ? sweepReleaser(windower.places + 2 * recording.radar.waveform.segments.length) : undefined;
+  const retire = owned && !hasCarrier(recording.radar)
+    ? sweepReleaser(windower.places + 2 * recording.radar.waveform.segments.length)
+    : undefined;
   const warnings: string[] = [];
   let head: Sweep[] | undefined = [];
   let spectra: Spectra[] = [];
   let sweeps = 0, used = 0;
-  for await (const sweep of recording.sweeps((message) => warnings.push(withoutName(message, name)))) {
+  for await (
+    const sweep of withoutCarrier(recording, name).sweeps((message) => warnings.push(withoutName(message, name)))
+  ) {
     sweeps++;
     const { ended } = windower, windows = windower.push(sweep);
     if (head) {

@@ -1,6 +1,6 @@
 // What the user says about a file that does not say it itself.
 
-import { checkChoice, checkOptions } from "../radar/checks.ts";
+import { checkChoice, checkOptions, type Span } from "../radar/checks.ts";
 import type { Receiver } from "../radar/radar.ts";
 import { parseUtc } from "../radar/time.ts";
 import type { Waveform } from "../radar/waveform.ts";
@@ -30,24 +30,30 @@ export interface Layout {
   signals?: number;
   /** For a file that does not state its rate. Default: the workflow's `receiver.sampleRateHz`. */
   sampleRateHz?: number;
+  /** For plain CW: where the carrier lies in the recording. It is negative for lower-sideband audio. */
+  carrierHz?: number;
 }
 
 /** What a file may not say about itself. A workflow has these fields. */
 export interface FileSetup {
   /** What was transmitted. */
   waveform?: Waveform;
-  /** The file's own sample rate is always used. */
+  /** A file whose rate is higher than this receiver's is resampled to it. */
   receiver?: Partial<Receiver>;
   /** Where things are in the file. */
   layout?: Layout;
-  /** Looked at only to see whether one of them swaps I and Q. */
-  steps?: readonly { readonly step?: { readonly name: string } }[];
+  /** Looked at only to see whether one of them swaps I and Q, and where they search. */
+  steps?: readonly { readonly step?: { readonly name: string; readonly options?: object } }[];
+  /** Takes the place of the steps' search. With no receiver's rate, only the band that it needs is kept. */
+  search?: { readonly rangeKm?: Span; readonly dopplerHz?: Span };
 }
 
 /** A setup as plain data, which can key the cache and pass to a worker. */
-export function plainSetup({ waveform, receiver, layout, steps }: FileSetup): FileSetup {
+export function plainSetup({ waveform, receiver, layout, steps, search }: FileSetup): FileSetup {
   const swapped = steps?.some(({ step }) => step?.name === "swapIq");
-  return { waveform, receiver, layout: swapped ? { ...layout, swapped } : layout };
+  const searches = [search, ...steps?.map(({ step }) => step?.options as FileSetup["search"]) ?? []];
+  const [rangeKm, dopplerHz] = (["rangeKm", "dopplerHz"] as const).map((key) => searches.find((s) => s?.[key])?.[key]);
+  return { waveform, receiver, layout: swapped ? { ...layout, swapped } : layout, search: { rangeKm, dopplerHz } };
 }
 
 export const MOST_CHANNELS = 1024;
@@ -61,6 +67,7 @@ export function checkLayout(layout: Layout): void {
     firstSweepS: { unit: "s", min: 0, max: 1e6 },
     signals: { unit: "", min: 1, max: MOST_CHANNELS / 2, integer: true },
     sampleRateHz: RATE_LIMITS,
+    carrierHz: { unit: "Hz", min: -5e8, max: 5e8 },
   }, ["invertSync", "swapped", "start", "datatype"]);
   for (const key of ["invertSync", "swapped"] as const) {
     checkChoice(`layout.${key}`, layout[key] ?? false, [true, false]);

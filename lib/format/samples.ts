@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import type { Stamp } from "../radar/cadence.ts";
 import type { Radar } from "../radar/radar.ts";
+import type { Waveform } from "../radar/waveform.ts";
 import { type Datatype, LARGEST_SAMPLE, sampleReader } from "./datatype.ts";
 import { concat, counted, fileChunks, viewOf } from "./files.ts";
 import type { Header } from "./archive/layout.ts";
@@ -47,6 +48,9 @@ export interface Description extends Datatype, Origin {
   readonly runs: readonly Run[];
   /** The Unix time of the first frame, if the file has a clock. */
   readonly startS?: number;
+  /** The radio frequency that lies at 0 Hz, and what was transmitted, if the file says. */
+  readonly frequencyHz?: number;
+  readonly waveform?: Waveform;
   readonly marks?: Marks;
   readonly checksum?: { readonly sha512: string; readonly from: number; readonly to: number };
   /** Each goes after the path. */
@@ -56,6 +60,8 @@ export interface Description extends Datatype, Origin {
 /** A description, and the file that holds the samples. */
 export interface SampleFile extends Description {
   readonly path: string;
+  /** Present if the frames are not bytes of the file as they stand: they are decoded, or made from others. */
+  readonly read?: (first: number, frames: number) => Float32Array[];
 }
 
 /** About how many values make a block. */
@@ -69,6 +75,7 @@ export function unbroken(extents: readonly Extent[]): Pick<Description, "extents
 
 /** Reads any stretch of frames, as one array for each channel. Stretches that follow each other are found fastest. */
 export function frameReader(file: SampleFile): (first: number, frames: number) => Float32Array[] {
+  if (file.read) return file.read;
   const { channels, sampleBytes, extents } = file;
   const frameBytes = channels * sampleBytes;
   const read = sampleReader(file);

@@ -1,5 +1,6 @@
 import { InputError } from "../radar/checks.ts";
 import type { Recording } from "../radar/radar.ts";
+import { waveformKind } from "../radar/waveform.ts";
 import { fileSize, NotARecording, readBytes, readError } from "../format/files.ts";
 import { type Storage, watched } from "./health.ts";
 import { checkLayout, type FileSetup, type Stated } from "../format/layout.ts";
@@ -94,19 +95,26 @@ export function isSimulated(file: AnyFile): boolean {
 
 /** The sweeps of an opened file. `unpack` may supply its unpacked bytes from another thread. */
 export function recordingOf(file: AnyFile, setup: FileSetup, unpack?: (file: RdatFile) => Chunks): Recording {
-  if (file.samples) return file.cut(setup);
-  const { rdat } = file;
-  return {
-    radar: rdat.radar,
-    sweeps: (warn = () => {}) => archiveSweeps(rdat, rdatSweeps(rdat, warn, unpack?.(rdat)), warn),
-  };
+  if (file.samples && !file.samples.marks) return file.cut(setup);
+  const { rdat } = file, carrierHz = setup.layout?.carrierHz;
+  const marked: Recording = rdat
+    ? {
+      radar: rdat.radar,
+      sweeps: (warn = () => {}) => archiveSweeps(rdat, rdatSweeps(rdat, warn, unpack?.(rdat)), warn),
+    }
+    : file.cut(setup);
+  if (carrierHz === undefined) return marked;
+  if (waveformKind(marked.radar.waveform) === "cw" && marked.radar.signal === "iq") return { ...marked, carrierHz };
+  throw new InputError(
+    `Cannot use --carrier-hz with ${file.path}: its sweeps are marked, and are not I and Q of plain CW`,
+  );
 }
 
 /** A file as a recording. */
 export async function openRecording(path: string, setup: FileSetup = {}): Promise<Recording> {
   const file = await openFile(path, undefined, setup), recording = recordingOf(file, setup);
   return {
-    radar: recording.radar,
+    ...recording,
     simulated: isSimulated(file),
     sweeps: (warn = console.warn) => recording.sweeps(warn),
   };

@@ -109,7 +109,8 @@ export class Follower implements Feed {
     const { rdat: file } = await openFile(path, growing ? bytes : size);
     if (!file) throw fileError("follow", path, "it is not a recorder's file");
     // Only a radar that runs by itself, and is heard through a sync channel, can rest between its cycles.
-    history.begin(file.radar, synced ? await cadenceS(file.radar, rdatSweeps(file, () => {})) : undefined);
+    const periodS = synced ? await cadenceS(file.radar, rdatSweeps(file, () => {})) : undefined;
+    history.begin(file.radar, periodS, history.workflow.layout?.carrierHz);
     this.#problem = undefined;
     const sweeps = growing
       ? rdatSweeps({ ...file, bytes: Infinity }, history.warn, this.#tail(file, history.warn, signal))

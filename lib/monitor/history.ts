@@ -3,6 +3,8 @@
 import { setImmediate } from "node:timers/promises";
 import type { Spectra, WindowTime } from "../dsp/frames.ts";
 import { Windower } from "../dsp/spectra/windows.ts";
+import { CarrierRemover } from "../dsp/mixing/carrier.ts";
+import { hasCarrier } from "../input/carrier.ts";
 import type { Recent } from "./pictures.ts";
 import { messageOf } from "../radar/checks.ts";
 import { type Radar, sameRadar, type Sweep } from "../radar/radar.ts";
@@ -31,7 +33,7 @@ export class History {
   /** Why the newest window could not be analysed. */
   problem?: string;
   readonly warnings: string[] = [];
-  #setup?: { readonly plan: Plan; readonly windower: Windower };
+  #setup?: { readonly plan: Plan; readonly windower: Windower; readonly remover?: CarrierRemover };
   #entries: Entry[] = [];
 
   constructor(readonly workflow: Partial<Workflow>, readonly overrides: Overrides) {}
@@ -55,19 +57,33 @@ export class History {
   }
 
   /** Announces a file's radar. Another radar starts the history again. It throws if the steps do not suit it. */
-  begin(radar: Radar, periodS?: number): void {
+  begin(radar: Radar, periodS?: number, carrierHz?: number): void {
     if (this.radar && sameRadar(this.radar, radar)) return;
     this.#setup = undefined;
     this.#entries = [];
     this.revision++;
     const plan = makePlan(this.workflow, this.overrides, radar, this.warn);
     resolvedSteps(plan, radar);
-    this.#setup = { plan, windower: new Windower(radar, { integrationS: plan.integration.integrationS, periodS }) };
+    const remover = hasCarrier(radar) ? new CarrierRemover(radar, carrierHz) : undefined;
+    this.#setup = {
+      plan,
+      remover,
+      windower: new Windower(radar, { integrationS: plan.integration.integrationS, periodS }),
+    };
   }
 
   push(sweep: Sweep): void {
+    this.#add(this.#setup!.remover?.push(sweep) ?? [sweep]);
+  }
+
+  /** Says that no sweep will follow. Those of plain CW are held for some seconds, while their carrier is measured. */
+  end(): void {
+    if (this.#setup?.remover) this.#add(this.#setup.remover.flush());
+  }
+
+  #add(sweeps: readonly Sweep[]): void {
     const { plan, windower } = this.#setup!;
-    for (const window of windower.push(sweep)) {
+    for (const window of sweeps.flatMap((sweep) => windower.push(sweep))) {
       const spectra = spectraOf(window, plan.sweepSteps, plan.integration);
       if (!spectra) continue;
       const oldestS = spectra.timeS - (MOST_WINDOWS - 0.5) * this.windowS!;

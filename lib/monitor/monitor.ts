@@ -55,7 +55,7 @@ async function openFeed(path: string, { workflow, speed }: MonitorOptions, histo
   }
   const recording = await openRecording(path, workflow);
   const periodS = await cadenceS(recording.radar, recording.sweeps(() => {}));
-  history.begin(recording.radar, periodS);
+  history.begin(recording.radar, periodS, recording.carrierHz);
   return new Replay(path, recording, periodS, speed ?? 1);
 }
 

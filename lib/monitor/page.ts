@@ -24,9 +24,9 @@ img { max-width: 100%; min-width: 0; }
 .table { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 8px; }
-#echoes td, #echoes th { text-align: right; overflow-wrap: normal; }
-#echoes td, #health th { white-space: nowrap; }
-#echoes tbody tr:nth-child(odd) { background: #f2f2f2; }
+.table td, .table th { text-align: right; overflow-wrap: normal; }
+.table td, #health th { white-space: nowrap; }
+.table tbody tr:nth-child(odd) { background: #f2f2f2; }
 #health th { text-align: left; vertical-align: top; font-weight: normal; color: #555; }
 #health .warn { background: #fff0c8; }
 #health .bad { background: #ffd9dc; font-weight: bold; }
@@ -78,11 +78,14 @@ function showPictures(pictures) {
   for (const id of ["plots", "found"]) byId(id).style.display = pictures ? "" : "none";
   if (!pictures) return;
   for (const id of ["latest", "history"]) byId(id).src = "data:image/svg+xml," + encodeURIComponent(pictures[id]);
-  const { head, rows, note = "" } = pictures.echoes;
   const row = (tag, cells) => element("tr", cells.map((cell) => element(tag, cell)));
-  byId("echoes").replaceChildren(element("thead", row("th", head)), element("tbody", rows.map((r) => row("td", r))));
+  byId("meteors").hidden = !pictures.trails;
+  for (const [id, noteId] of [["echoes", "note"], ["trails", "rate"]]) {
+    const { head = [], rows = [], note = "" } = pictures[id] ?? {};
+    byId(id).replaceChildren(element("thead", row("th", head)), element("tbody", rows.map((r) => row("td", r))));
+    byId(noteId).textContent = note;
+  }
   byId("when").textContent = pictures.when;
-  byId("note").textContent = note;
 }
 
 async function poll() {
@@ -127,6 +130,8 @@ export const PAGE: string = `<!DOCTYPE html>
 <h2>Echoes <small id="when"></small></h2>
 <div class="table" tabindex="0"><table id="echoes"></table></div>
 <p id="note"></p>
+<div id="meteors"><h2>Meteors <small id="rate"></small></h2>
+<div class="table" tabindex="0"><table id="trails"></table></div></div>
 </section>
 <section>
 <h2>Health</h2>

@@ -2,6 +2,7 @@
 
 import { frequencyAxis, type RangeDopplerMap, type WindowTime } from "../dsp/frames.ts";
 import type { WindowView } from "../dsp/views.ts";
+import { hourlyRate } from "../dsp/echoes/counts.ts";
 import { rangeBinKm } from "../radar/beat.ts";
 import type { Span } from "../radar/checks.ts";
 import type { Trail } from "../radar/trail.ts";
@@ -9,7 +10,7 @@ import type { Echo } from "../radar/echo.ts";
 import { binHz } from "../radar/radar.ts";
 import { frequencyUnit, rangeUnit, scaled, timePosition, windowLabel } from "../plot/parts/axes.ts";
 import { LINE_COLORS, OBSERVED, snrGradient } from "../plot/parts/colors.ts";
-import { echoTable } from "../plot/report/text_tables.ts";
+import { echoTable, type Table, trailTable } from "../plot/report/text_tables.ts";
 import { cellLayers } from "../plot/parts/echo_cells.ts";
 import {
   decibels,
@@ -112,6 +113,18 @@ async function svgOf(spec: PlotSpec, size: PageSize): Promise<string> {
   return svg.replace(/ d="[^"]*"/g, (path) => path.replace(/(\.\d\d)\d+/g, "$1"));
 }
 
+const MOST_TRAILS = 8;
+
+function latestTrails({ meteors, windows }: Recent): Table | undefined {
+  if (!meteors) return undefined;
+  const observedS = windows.reduce((sum, { durationS }) => sum + durationS, 0),
+    { rate, error } = hourlyRate(meteors.length, observedS);
+  const note = `${meteors.length} in the last ${(observedS / 60).toFixed(1)} min: ${rate.toFixed(0)} ± ${
+    error.toFixed(0)
+  } an hour`;
+  return { ...trailTable(meteors.slice(-MOST_TRAILS).reverse()), note };
+}
+
 /** All that the page shows of the echoes. */
 export async function picturesOf(recent: Recent, size: PageSize): Promise<Pictures> {
   const { latest } = recent, sizes = SIZES[size], map = latest.maps.at(-1);
@@ -135,5 +148,6 @@ export async function picturesOf(recent: Recent, size: PageSize): Promise<Pictur
     history: await svgOf(historySpec, size),
     // The first column is the time, which all the rows share.
     echoes: { head: head.slice(1), rows: rows.map((cells) => cells.slice(1)), note },
+    trails: latestTrails(recent),
   };
 }

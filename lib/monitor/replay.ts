@@ -53,6 +53,7 @@ export class Replay implements Feed {
         if (sweep.iq.some((sample) => Math.abs(sample) >= FULL_SCALE)) counts.clipped++;
         this.#deliveredMs = performance.now();
       }
+      history.end();
     } catch (error) {
       this.#problem = messageOf(error);
     }

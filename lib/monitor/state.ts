@@ -27,6 +27,8 @@ export interface Pictures {
   readonly latest: string;
   readonly history: string;
   readonly echoes: Table;
+  /** The latest trails, with the rate as the note. Absent unless meteors are sought. */
+  readonly trails?: Table;
 }
 
 /** How the radar is doing. */

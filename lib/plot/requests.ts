@@ -1,6 +1,7 @@
 // What a workflow lists under `plots`. Requests are plain data, so they can be checked, saved and sent to a worker.
 
-import { checkChoice, checkKeys, checkNumber, InputError } from "../radar/checks.ts";
+import type { RunView } from "../dsp/views.ts";
+import { checkChoice, checkKeys, checkNumber, checkOptions, InputError } from "../radar/checks.ts";
 
 const COLORS: readonly PlotColor[] = ["snr", "velocity", "type"];
 
@@ -17,7 +18,10 @@ export type PlotRequest =
   | { readonly kind: "rangeTime"; readonly color: PlotColor }
   | { readonly kind: "dopplerTime"; readonly color: PlotColor }
   | { readonly kind: "widthVelocity" }
-  | { readonly kind: "fitResiduals" };
+  | { readonly kind: "fitResiduals" }
+  | { readonly kind: "meteorRate" }
+  | { readonly kind: "meteorDays" }
+  | { readonly kind: "meteorTrail"; readonly trail?: number };
 
 function withoutOptions<K extends PlotRequest["kind"]>(kind: K, [options = {}]: readonly unknown[]): { kind: K } {
   if (typeof options !== "object" || options === null || Object.keys(options).length > 0) {
@@ -78,7 +82,26 @@ export function fitResiduals(...none: []): PlotRequest {
   return withoutOptions("fitResiduals", none);
 }
 
+/** Meteor trails an hour against time, with Poisson errors. */
+export function meteorRate(...none: []): PlotRequest {
+  return withoutOptions("meteorRate", none);
+}
+
+/** Meteor trails an hour, by day and by hour of the day. */
+export function meteorDays(...none: []): PlotRequest {
+  return withoutOptions("meteorDays", none);
+}
+
+/** The amplitude and fitted decay of the trail with this number, by default the clearest. */
+export function meteorTrail(options: { trail?: number } = {}): PlotRequest {
+  checkOptions("meteorTrail", options, { trail: { unit: "", min: 1, integer: true } });
+  return { kind: "meteorTrail", ...options };
+}
+
 const CONSTRUCTORS = {
+  meteorRate,
+  meteorDays,
+  meteorTrail,
   iqSeries,
   spectrum,
   snrAndConvolution,
@@ -125,4 +148,9 @@ export function defaultPlots(method: "fit" | "convolution" | "two-fft" | "cw"): 
     case "cw":
       return [dopplerTime(), ...raw];
   }
+}
+
+/** What is added to those if the run has trails. Days are compared only if there are several. */
+export function meteorPlots({ meteors, hours }: Pick<RunView, "meteors" | "hours">): PlotRequest[] {
+  return meteors?.length ? [meteorRate(), ...hours.length > 24 ? [meteorDays()] : [], meteorTrail()] : [];
 }

@@ -68,3 +68,10 @@ export interface Echo {
 export function isSure({ ambiguous, flags }: Pick<Echo, "ambiguous" | "flags">): boolean {
   return !ambiguous && !flags?.length;
 }
+
+/** Why a row, an event or a trail is in doubt, in words. Empty if it is not. */
+export function doubtsOf(
+  { ambiguous, flags = [] }: { readonly ambiguous?: boolean; readonly flags?: readonly string[] },
+): string {
+  return [...ambiguous ? ["ambiguous"] : [], ...flags].join(" ");
+}

@@ -36,6 +36,13 @@ export interface Recording {
   readonly radar: Radar;
   /** Whether the simulator or the emulated station made it. Results then say so. */
   readonly simulated?: boolean;
+  /** For plain CW from another's transmitter: where its carrier is expected in the sweeps. */
+  readonly carrierHz?: number;
+  /**
+   * Whether a carrier has been sought in all of the file's band.
+   * @internal
+   */
+  readonly tuned?: boolean;
   /** Streams the sweeps from the start. Damage that can be survived is reported through `warn`. */
   sweeps(warn?: (message: string) => void): AsyncIterable<Sweep>;
 }

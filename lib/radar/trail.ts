@@ -1,5 +1,5 @@
 /** Why a trail cannot be trusted as it stands. docs/meteors.md explains each. */
-export type TrailFlag = "one_direction" | "ambiguous" | "truncated";
+export type TrailFlag = "one_direction" | "ambiguous" | "truncated" | "marginal";
 
 /** One meteor trail: a row of `meteors.csv`. Errors are standard deviations. */
 export interface Trail {

@@ -55,6 +55,7 @@ const PRESETS: Record<PresetName, () => Preset> = {
   "fig-5.1": () =>
     july("A meteor", "06:38:54", 3, {
       type: "meteor",
+      trail: "underdense",
       rangeKm: 615,
       dopplerHz: 15,
       snrDb: 36,

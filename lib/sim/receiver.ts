@@ -1,8 +1,10 @@
 import { fourierTransform } from "../dsp/numerics/fft.ts";
 import type { Radar } from "../radar/radar.ts";
-import { addTone, type Block, coherentSignal, echoPower, envelopeSpan, lineShares, scatterers } from "./echoes.ts";
+import { addTone, type Block, coherentSignal, envelopeSpan, lineShares } from "./echoes.ts";
+import { addStation, addWhistle } from "./interference.ts";
 import { Random } from "./random.ts";
 import { envelope, type Scene, type SceneNoise } from "./scene.ts";
+import { sceneTargets } from "./targets.ts";
 
 const DEFAULT_NOISE: Required<SceneNoise> = {
   skyRms: 4e-4,
@@ -15,6 +17,8 @@ const DEFAULT_NOISE: Required<SceneNoise> = {
   impulsesPerS: 0,
   impulseAmplitude: 80,
   carriers: [],
+  whistles: [],
+  stations: [],
   jitterS: 0,
 };
 
@@ -45,11 +49,7 @@ export function sceneReceiver(radar: Radar, scene: Scene): (block: Block) => Flo
   const noise: Required<SceneNoise> = { ...DEFAULT_NOISE, ...Object.fromEntries(given) };
   const rate = radar.sampleRateHz;
   const random = new Random(scene.seed ?? 1);
-  const targets = scene.echoes.map((echo) => ({
-    echo,
-    power: echoPower(radar, echo),
-    points: scatterers(radar, echo, random),
-  }));
+  const targetsBetween = sceneTargets(radar, scene, random);
   const orders = noise.hum ? Math.min(MAX_HARMONICS, Math.ceil(rate / 2 / noise.mainsHz) - 1) : 0;
   const harmonics = Array.from({ length: orders }, (_, i) => ({
     order: i + 1,
@@ -61,21 +61,22 @@ export function sceneReceiver(radar: Radar, scene: Scene): (block: Block) => Flo
     const size = 2 ** Math.ceil(Math.log2(2 * block.frames));
     const powers = new Float64Array(size);
     for (let k = 0; k < size; k++) powers[k] = 1 / size + noise.flickerHz / (rate * Math.max(1, Math.min(k, size - k)));
-    const changing = targets.flatMap(({ echo, power, points }) => {
-      const [least, most] = envelopeSpan(radar, echo, block);
+    const changing = targetsBetween(block.sceneS, block.sceneS + block.frames / rate).flatMap((target) => {
+      const { echo, power, points, formed } = target,
+        [least, most] = formed ? [0, 1] : envelopeSpan(radar, echo, block);
       if (power * most ** 2 * block.frames < 1e-4) return [];
-      if (points) return [{ echo, power, signal: coherentSignal(radar, echo, points, block) }];
+      if (points) return [{ ...target, signal: coherentSignal(radar, echo, points, block) }];
       const shares = lineShares(radar, echo, block, size);
-      if (least < most) return [{ echo, power, signal: colouredNoise(shares, block.frames, random) }];
+      if (least < most) return [{ ...target, signal: colouredNoise(shares, block.frames, random) }];
       for (let k = 0; k < size; k++) powers[k] += power * most ** 2 * shares[k];
       return [];
     });
     const iq = colouredNoise(powers, block.frames, random);
-    for (const { echo, power, signal } of changing) {
-      for (let n = 0; n < block.frames; n++) {
-        const amplitude = Math.sqrt(power) * envelope(echo, block.sceneS + n / rate);
-        iq[2 * n] += amplitude * signal[2 * n];
-        iq[2 * n + 1] += amplitude * signal[2 * n + 1];
+    for (const { echo, power, formed, signal } of changing) {
+      for (let n = 0, scale = Math.sqrt(power); n < block.frames; n++) {
+        const t = block.sceneS + n / rate, [re, im] = formed ? formed(t - (echo.startS ?? 0)) : [envelope(echo, t), 0];
+        iq[2 * n] += scale * (re * signal[2 * n] - im * signal[2 * n + 1]);
+        iq[2 * n + 1] += scale * (re * signal[2 * n + 1] + im * signal[2 * n]);
       }
     }
     return iq;
@@ -95,6 +96,8 @@ export function sceneReceiver(radar: Radar, scene: Scene): (block: Block) => Flo
 
   function addInterference(iq: Float64Array, block: Block): void {
     for (const { hz, amplitude } of noise.carriers) addTone(iq, amplitude, hz * block.sceneS, hz / rate);
+    for (const whistle of noise.whistles) addWhistle(iq, block, rate, whistle);
+    for (const station of noise.stations) addStation(iq, block, rate, station);
     // The leak travels a few hundred nanoseconds, so it beats at a fraction of a hertz.
     addTone(iq, noise.feedThrough, 0.1, -block.segment.slopeHzPerS * 3e-7 / rate);
     for (let n = 0; n < Math.min(block.frames, 10 * TRANSIENT_S * rate); n++) {

@@ -1,4 +1,4 @@
-import { checkChoice, checkNumber, checkOptions, InputError } from "../radar/checks.ts";
+import { checkChoice, checkNumber, checkOptions, checkSpan, InputError, type Span } from "../radar/checks.ts";
 import { ECHO_TYPES, type EchoType } from "../radar/echo.ts";
 import { parseUtc } from "../radar/time.ts";
 
@@ -30,6 +30,34 @@ export interface SceneEcho {
   decayS?: number;
   /** How fast the range changes. A plasma region drifts independently of its waves' Doppler shift. */
   rangeRateKmS?: number;
+  /** Makes it a flat region this deep, about `rangeKm`. `snrDb` is then that of its mean level. */
+  depthKm?: number;
+  /** For a flat region: the standard deviation of the natural logarithm of its power, in lumps of about 9 km. */
+  lumpiness?: number;
+  /** For a flat region: how much the Doppler shift grows from its near end to its far end. */
+  shearHz?: number;
+  /** From 0 to 1: gives the spectrum a tail toward rest, which at 1 has half its power. `dopplerHz` is then the peak. */
+  skew?: number;
+  /** Makes the spectrum two equal peaks this far apart. */
+  splitHz?: number;
+  /** An underdense trail forms through its Fresnel zones and has `decayS`. An overdense one glints until `endS`. */
+  trail?: "underdense" | "overdense";
+  /** For an underdense trail: the meteoroid's speed. Default 35. */
+  speedKmS?: number;
+}
+
+/** Meteors that come at random. Each draws its values evenly from the spans. */
+export interface SceneMeteors {
+  /** The mean rate. */
+  perHour: number;
+  /** Default [300, 800]. */
+  rangeKm?: Span;
+  /** At the peak, as for a steady tone in one bin of one sweep. Default [20, 45]. */
+  snrDb?: Span;
+  /** The standard deviation of their drift toward the radar. Default 35. */
+  windMS?: number;
+  /** Default 0.03. */
+  overdenseShare?: number;
 }
 
 /** What the receiver adds. Amplitudes are multiples of `skyRms`. */
@@ -54,6 +82,10 @@ export interface SceneNoise {
   impulseAmplitude?: number;
   /** Steady tones at signed baseband frequencies. */
   carriers?: readonly { hz: number; amplitude: number }[];
+  /** Tones in the audio path, which both channels pick up. One that drifts turns back every `periodS`, 30 by default. */
+  whistles?: readonly { hz: number; amplitude: number; driftHzPerS?: number; periodS?: number }[];
+  /** Other transmitters, at radio frequencies. A sweep that crosses one hears a chirp. */
+  stations?: readonly { hz: number; amplitude: number }[];
   /** Each turn comes up to this late, and so does the start of sampling. Default 0. */
   jitterS?: number;
 }
@@ -64,6 +96,8 @@ export interface Scene {
   durationS: number;
   /** May be empty. */
   echoes: readonly SceneEcho[];
+  /** Default: none but those among the echoes. */
+  meteors?: SceneMeteors;
   /** UTC, in ISO 8601. Default 2004-07-23T00:00:00Z. */
   start?: string;
   /** Default 1. */
@@ -85,7 +119,14 @@ function checkEcho(name: string, echo: SceneEcho): void {
     fadeS: SECONDS,
     decayS: { unit: "s", above: 0 },
     rangeRateKmS: { unit: "km/s" },
-  }, ["type", "shape", "rangeKm", "dopplerHz", "snrDb"]);
+    depthKm: { unit: "km", min: 0, max: 3000 },
+    lumpiness: { unit: "", min: 0, max: 5 },
+    shearHz: { unit: "Hz" },
+    skew: { unit: "", min: 0, max: 1 },
+    splitHz: { unit: "Hz", min: 0 },
+    speedKmS: { unit: "km/s", min: 5, max: 80 },
+  }, ["type", "shape", "trail", "rangeKm", "dopplerHz", "snrDb"]);
+  checkChoice(`${name}.trail`, echo.trail ?? "underdense", ["underdense", "overdense"]);
   checkNumber(`${name}.rangeKm`, echo.rangeKm, { unit: "km", min: 0 });
   checkNumber(`${name}.dopplerHz`, echo.dopplerHz, { unit: "Hz" });
   checkNumber(`${name}.snrDb`, echo.snrDb, { unit: "dB", min: -100, max: 150 });
@@ -93,10 +134,18 @@ function checkEcho(name: string, echo: SceneEcho): void {
   checkChoice(`${name}.shape`, echo.shape ?? "gaussian", ["gaussian", "lorentzian"]);
 }
 
+function checkMeteors(meteors: SceneMeteors): void {
+  const limits = { windMS: { unit: "m/s", min: 0 }, overdenseShare: { unit: "", min: 0, max: 1 } };
+  checkOptions("scene.meteors", meteors, limits, ["perHour", "rangeKm", "snrDb"]);
+  checkNumber("scene.meteors.perHour", meteors.perHour, { unit: "meteors", min: 0, max: 1e5 });
+  if (meteors.rangeKm) checkSpan("scene.meteors.rangeKm", meteors.rangeKm, { unit: "km", min: 0 });
+  if (meteors.snrDb) checkSpan("scene.meteors.snrDb", meteors.snrDb, { unit: "dB", min: -100, max: 150 });
+}
+
 /** Returns the scene, or throws an error that names the wrong field. */
 export function checkScene(scene: Scene): Scene {
   const seed = { unit: "", min: 0, max: 2 ** 32 - 1, integer: true };
-  checkOptions("scene", scene, { seed }, ["durationS", "echoes", "start", "noise"]);
+  checkOptions("scene", scene, { seed }, ["durationS", "echoes", "start", "noise", "meteors"]);
   checkNumber("scene.durationS", scene.durationS, { unit: "s", above: 0 });
   sceneStartS(scene);
   if (!Array.isArray(scene.echoes)) throw new InputError("scene.echoes must be a list, which may be empty");
@@ -112,11 +161,14 @@ export function checkScene(scene: Scene): Scene {
     impulsesPerS: { unit: "clicks a second", min: 0, max: 1000 },
     impulseAmplitude: AMPLITUDE,
     jitterS: { ...SECONDS, max: 0.1 },
-  }, ["carriers"]);
-  scene.noise?.carriers?.forEach((carrier, i) => {
-    checkNumber(`scene.noise.carriers[${i}].hz`, carrier.hz, { unit: "Hz" });
-    checkNumber(`scene.noise.carriers[${i}].amplitude`, carrier.amplitude, AMPLITUDE);
-  });
+  }, ["carriers", "whistles", "stations"]);
+  for (const kind of ["carriers", "whistles", "stations"] as const) {
+    scene.noise?.[kind]?.forEach((tone, i) => {
+      checkNumber(`scene.noise.${kind}[${i}].hz`, tone.hz, { unit: "Hz" });
+      checkNumber(`scene.noise.${kind}[${i}].amplitude`, tone.amplitude, AMPLITUDE);
+    });
+  }
+  if (scene.meteors !== undefined) checkMeteors(scene.meteors);
   return scene;
 }
 
@@ -127,7 +179,8 @@ export function sceneStartS(scene: Scene): number {
 
 /** An echo's amplitude, from 0 to 1, at `t` seconds into the scene. */
 export function envelope(echo: SceneEcho, t: number): number {
-  const { startS = 0, endS = Infinity, riseS = 0, fadeS = 0, decayS = Infinity } = echo;
+  const { startS = 0, endS = Infinity, riseS = 0, fadeS = 0, decayS = echo.trail === "underdense" ? 0.12 : Infinity } =
+    echo;
   if (t < startS || t >= endS) return 0;
   const grown = riseS ? (t - startS) / riseS : 1, left = fadeS ? (endS - t) / fadeS : 1;
   return Math.min(1, grown, left) * Math.exp((startS - t) / decayS);

@@ -3,6 +3,8 @@ import type { Echo } from "../radar/echo.ts";
 import { checkRadar, type Radar, type Recording, type Sweep } from "../radar/radar.ts";
 import type { WindowTime } from "../dsp/frames.ts";
 import { Random } from "./random.ts";
+import { momentsOf } from "./regions.ts";
+import { meteorsBetween, scenePieces } from "./targets.ts";
 import { sceneReceiver } from "./receiver.ts";
 import { checkScene, envelope, rangeAtKm, type Scene, sceneStartS } from "./scene.ts";
 
@@ -51,8 +53,10 @@ const FAINTEST_DB = -10;
 export function sceneTruth(radar: Radar, scene: Scene, { timeS, durationS }: WindowTime): Echo[] {
   const POINTS = 400;
   const fromS = timeS - sceneStartS(scene);
-  return scene.echoes.flatMap((echo): Echo[] => {
-    if ((echo.startS ?? 0) > fromS + durationS || (echo.endS ?? Infinity) < fromS) return [];
+  return [...scene.echoes, ...meteorsBetween(radar, scene, fromS, fromS + durationS)].flatMap((given, i): Echo[] => {
+    if ((given.startS ?? 0) > fromS + durationS || (given.endS ?? Infinity) < fromS) return [];
+    const composite = given.depthKm || given.skew || given.splitHz;
+    const echo = composite ? { ...given, ...momentsOf(scenePieces(radar, scene, i)) } : given;
     let power = 0, moment = 0;
     for (let i = 0; i < POINTS; i++) {
       const t = fromS + (i + 0.5) / POINTS * durationS;

@@ -156,7 +156,9 @@ export function decide(
 ): { echoes: Echo[]; meteors?: Trail[] } {
   const { steps, finder } = plan, answers = found.map(({ answer }) => answer), own = answers as OwnEchoes[];
   const first = finder ? finder.detector.decide(answers, warn) : own.flatMap(({ echoes }) => echoes);
-  const sought = found.some(({ sightings }) => sightings);
+  const sought = found.length
+    ? found.some(({ sightings }) => sightings)
+    : plan.integration.sweepSteps.some(({ name }) => name === "findMeteors");
   const { echoes, ...rest } = sought ? withTrails(plan, found, first) : { echoes: first };
   const next = finder ? finder.at + 1 : own.at(-1)?.next ?? steps.length;
   return { echoes: steps.slice(next).reduce((rows, step) => apply(step, rows) as Echo[], echoes), ...rest };

@@ -47,6 +47,8 @@ export interface Plan {
   /** The built-in step among them that finds echoes, if there is one. */
   readonly finder?: { readonly at: number; readonly detector: Detector; readonly recipe: StepRecipe };
   readonly plots: readonly PlotRequest[];
+  /** Whether those are the defaults, to which what a run finds may add. */
+  readonly usualPlots: boolean;
 }
 
 /** The step, and its option, that `snrThreshold` sets. */
@@ -140,6 +142,7 @@ export function makePlan(
     steps,
     finder: detector && { at, detector, recipe: recipeOf(steps[at]) },
     plots: (changed ? undefined : workflow.plots) ?? usualPlots,
+    usualPlots: changed || !workflow.plots,
   };
 }
 

@@ -98,7 +98,10 @@ Deno.test("what cannot be cut is refused with the remedy", async () => {
   const gauss = normal(5), hiss = i.map(() => 0.1 * gauss());
   await assertRefused(read(file([i, hiss]), real), /no channel holds a sync.*--first-sweep-s/);
   await assertRefused(read(file([i, hiss]), { ...real, layout: { sync: 1 } }), /channel 1 has no regular sync edges/);
-  await assertRefused(read(file([i]), { waveform: real.waveform }), /has 1 channel.*"real"/);
+  await assertRefused(
+    read(file([i]), { waveform: real.waveform, receiver: { signal: "iq" } }),
+    /has 1 channel.*"real"/,
+  );
   assert.match(
     (await read(file([i, sync]), { waveform: real.waveform })).warnings.join(),
     /sync square wave in channel 1/,

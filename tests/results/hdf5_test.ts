@@ -68,7 +68,7 @@ for (
       assert.deepEqual([values.length, dimensions], [rows.length, ["echo"]]);
       rows.forEach(({ [name]: cell }, i) => {
         if (name === "time") return assert.ok(Math.abs(Number(values[i]) / 1000 - Date.parse(cell)) <= 0.5);
-        if (name === "type") return assert.equal(values[i], cell);
+        if (name === "type" || name === "flags") return assert.equal(values[i], cell);
         const number = { "": NaN, true: 1, false: 0 }[cell] ?? Number(cell);
         assert.equal(Number(values[i].toPrecision(7)), number, name);
       });

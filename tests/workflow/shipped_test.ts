@@ -6,7 +6,7 @@ import { inFolder, mixerRecording, near, ROOT } from "../support.ts";
 
 const load = (name) => loadWorkflow(`${ROOT}workflows/${name}.ts`);
 
-for (const name of ["triangle_2004", "two_bandwidth", "published", "meteors", "sweep_cw", "cw", "sawtooth"]) {
+for (const name of ["triangle_2004", "two_bandwidth", "published", "sweep_cw", "cw", "sawtooth"]) {
   Deno.test(`the ${name} workflow finds the strong echoes of its scene`, () =>
     inFolder(async (dir) => {
       const workflow = await load(name), { integrationS } = workflow, path = `${dir}/scene.rdat24.gz`;
@@ -64,4 +64,17 @@ Deno.test("a real signal whose up and down sweeps are exchanged gets a warning",
   const options = { workflow, onWarning() {} };
   assert.deepEqual((await analyse(recording, options)).warnings, []);
   assert.match((await analyse({ radar, sweeps: exchanged }, options)).warnings.join(), /--invert-sync/);
+});
+
+Deno.test("the meteors workflow lists the trails of its scene", async () => {
+  const workflow = await load("meteors"), { meteors } = await analyse(undefined, { workflow });
+  const truth = truthOf(defineRadar(workflow.waveform), workflow.source).flatMap((window) => window.echoes);
+  const same = (trail, echo) =>
+    Math.abs(trail.rangeKm - echo.rangeKm) < 2 + 3 * trail.rangeErrKm && Math.abs(trail.timeS - echo.timeS) < 15;
+  const strong = truth.filter((echo) => echo.snrDb >= 12);
+  assert.ok(
+    strong.length > 20 &&
+      strong.filter((echo) => meteors.some((trail) => same(trail, echo))).length > 0.9 * strong.length,
+  );
+  assert.deepEqual(meteors.filter((trail) => !trail.flags.length && !truth.some((echo) => same(trail, echo))), []);
 });

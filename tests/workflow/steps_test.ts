@@ -125,7 +125,7 @@ Deno.test("the fields that a user's step adds are saved, and the results say tha
     const more = (echoes) => echoes.map((echo) => ({ ...echo, heightKm: 110, range_km: "near", bins: [1, 2] }));
     await saveResults(await run([fitEchoes(), more]), dir, { plots: false });
     const [head, row] = Deno.readTextFileSync(`${dir}/echoes.csv`).split("\n");
-    assert.match(head, /^time,range_km,.*,track,height_km,range_km_own,bins$/);
+    assert.match(head, /^time,range_km,.*,track,.*,trail,height_km,range_km_own,bins$/);
     assert.match(row, /,110,near,"\[1,2\]"$/);
     assert.deepEqual([...readHdf5(dir).echo_height_km.values], [110, 110]);
     assert.equal(JSON.parse(Deno.readTextFileSync(`${dir}/run.json`)).inputs[0].simulated, true);

@@ -3,6 +3,7 @@
 import { eventsOf, hourCounts } from "../../dsp/echoes/counts.ts";
 import { counted } from "../../format/files.ts";
 import type { Analysis } from "../../results/analysis.ts";
+import { meteorPlots } from "../../plot/requests.ts";
 import { runFacts } from "../../results/facts.ts";
 import { decide as decideEchoes } from "../../workflow/apply.ts";
 import { resolvedSteps, searchOf } from "../../workflow/plan.ts";
@@ -15,6 +16,7 @@ import type { Run } from "./open.ts";
 export function decide(run: Run, { reports, usedSweeps }: Reading, { windows, found, forPlots }: Findings): Analysis {
   const { plan, first: { radar, first: firstSweep }, warn } = run, { integrationS } = plan.integration;
   const { echoes, meteors } = decideEchoes(plan, found, warn), events = eventsOf(echoes);
+  const hours = hourCounts(windows, echoes, events, meteors);
   motionCaution(radar, echoes).forEach(warn);
   const sweeps = reports.reduce((sum, report) => sum + report.sweeps, 0);
   if (!windows.length && (usedSweeps || !run.inputs.length)) warn("No window begins between the times asked for");
@@ -32,14 +34,14 @@ export function decide(run: Run, { reports, usedSweeps }: Reading, { windows, fo
     inputs: [...reports, ...run.failed],
     parameters: { integrationS, ...run.asked, steps: resolvedSteps(plan, radar) },
     unusedSweeps: Math.max(0, sweeps - usedSweeps),
-    plots: plan.plots,
+    plots: plan.usualPlots ? [...plan.plots, ...meteorPlots({ meteors, hours })] : plan.plots,
     warnings: [...run.warnings],
     ...searchOf(plan, radar),
     windows,
     echoes,
     meteors,
     events,
-    hours: hourCounts(windows, echoes, events, meteors),
+    hours,
     firstSweep,
     ...forPlots.views(echoes, plan.finder?.detector),
   };

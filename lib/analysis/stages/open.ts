@@ -44,7 +44,7 @@ export async function open(source: Source | undefined, options: AnalyseOptions):
   const failed: InputReport[] = [];
   const named = Array.isArray(source) && !source.length ? undefined : source;
   const layout = { ...workflow?.layout, ...options.layout, ...options.swapIq && { swapped: true } };
-  const setup = { ...workflow, layout };
+  const setup = { ...workflow, layout, search: { rangeKm: options.rangeKm, dopplerHz: options.dopplerHz } };
   const found = await probeAll(named ?? ownSource(workflow, warn), setup, failed);
   const probed = await inPhase(inOrder(found, warn), setup, warn);
   if (!probed.length) throw nothingRead(failed);

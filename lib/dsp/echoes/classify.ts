@@ -75,7 +75,8 @@ function typeOf(echo: Echo, lastsS: number, rules: Required<TypeRules>): EchoTyp
       ? "unknown"
       : "meteor";
   }
-  if (hard && speed < FASTEST_AIRCRAFT_M_S) return "aircraft";
+  if (lineWidthMS < rules.meteorWidthMS && echo.flags?.includes("interference")) return "unknown";
+  if (hard) return speed < FASTEST_AIRCRAFT_M_S ? "aircraft" : "unknown";
   if (!echo.widthIsUpperBound) {
     // A skewed line is typed by its peak. The mean lies out in its tail.
     const peak = auroralType(speed, widthMS, rules) === "II" ? speed : Math.abs(echo.peakVelocityMS ?? speed);

@@ -30,6 +30,8 @@ export function steadySightings(radar: Radar, fall: Waterfall, sweepS: readonly 
   mean.fill(0, from, to);
   for (const row of power) for (let k = from; k < to; k++) mean[k] += (row[k] >= 0 ? row[k] : 1) / power.length;
   const swept = radar.waveform.segments.some(({ slopeHzPerS }) => slopeHzPerS);
+  // In the CW segment of a swept radar, the transmitter's leak is such a line, and would pair with every trail.
+  if (swept && !radar.waveform.segments[segment].slopeHzPerS) return [];
   const least = gammaQuantile(power.length, 5), bins = 2 * CORE + 1;
   for (let k = fall.from; k < fall.to; k++) {
     if (mean[k] < least || mean.subarray(k - CORE, k + CORE + 1).some((other) => other > mean[k])) continue;

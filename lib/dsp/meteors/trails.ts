@@ -82,6 +82,9 @@ const MEASURED = 0.6, EXPONENTIAL = 0.2;
 /** The wind bends a long trail into glints, whose Doppler shifts scatter by about this much about the trail's. */
 const GLINT_M_S = 8, GLINT_KM = 0.4;
 
+/** Noise alone gives a trail with less energy than this in about one window of three hundred. */
+const MARGINAL_SNR = 27;
+
 function trailOf(radar: Radar, chain: Chain, truncated: boolean): FoundTrail["trail"] {
   const { seen, rangeKm, dopplerHz } = chain, sweepS = 1 / binHz(radar), ranged = !Number.isNaN(rangeKm);
   const samples = samplesOf(radar, seen), firstS = seen[0].timeS, wavelength = wavelengthM(radar.waveform);
@@ -94,7 +97,8 @@ function trailOf(radar: Radar, chain: Chain, truncated: boolean): FoundTrail["tr
   const fadedS = decays ? timeS + fit.decayS * Math.max(1, Math.log(fit.amplitude / 2)) : Infinity;
   // McKinley (1961): the amplitude falls as exp(-16 pi^2 D t / wavelength^2).
   const diffusionM2S = square(wavelength / 4 / Math.PI) / fit.decayS;
-  const flags = { one_direction: dopplerHz === undefined, ambiguous: chain.ambiguous, truncated };
+  const marginal = seen.reduce((sum, { snr }) => sum + snr, 0) < MARGINAL_SNR;
+  const flags = { one_direction: dopplerHz === undefined, ambiguous: chain.ambiguous, truncated, marginal };
   return {
     timeS,
     durationS: Math.max(sweepS / 16, Math.min(fadedS, seen[seen.length - 1].timeS + sweepS) - timeS),

@@ -146,7 +146,7 @@ class Search {
 }
 
 /** The middle of a narrow aurora stands this far over the bins beside it. */
-const FLARE_MARGIN = 2;
+const FLARE_MARGIN = 2.3, ONSET_SKIRT = 0.5;
 const BESIDE = [-6, -5, -4, -3, -2, 2, 3, 4, 5, 6];
 
 /** An aurora that flares has raised the bins beside a ping, in its own sweep and the two around. This is their level. */
@@ -154,7 +154,10 @@ function flareBeside(found: Found): number {
   const { row: { fall, s }, bin } = found, k = Math.round(bin);
   const means = [-1, 0, 1].filter((step) => fall.power[s + step]).map((step) =>
     BESIDE.reduce((sum, j) => {
-      const own = step ? 0 : lineAt(found, k + j);
+      // The trail itself may begin or end in the sweep before or after.
+      const own = step
+        ? Math.max(...fall.power[s + step].subarray(k - 1, k + 2)) * ONSET_SKIRT / (j * j)
+        : lineAt(found, k + j);
       return sum + Math.max(0, (fall.power[s + step][k + j] ?? 1) - own) / BESIDE.length;
     }, 0)
   );

@@ -16,6 +16,15 @@ const HUM = 1.6, UNCANCELLED = 0.02;
 /** Bins are kept this far beyond those that are searched. */
 const MARGIN = 40;
 
+/** Each bin's mean power, judged by its median over the sweeps. CW has no side that a strong ping leaves alone. */
+function usualPowers(spectra: readonly Float32Array[]): Float64Array {
+  const column = new Float64Array(spectra.length), expected = Math.LN2 + 0.4 / spectra.length;
+  return new Float64Array(spectra[0].length >> 1).map((_, k) => {
+    spectra.forEach((x, s) => column[s] = x[2 * k] * x[2 * k] + x[2 * k + 1] * x[2 * k + 1]);
+    return medianInPlace(column) / expected;
+  });
+}
+
 /** Bins count from the lowest frequency, so 0 Hz is at `n >> 1`. */
 export class Waterfall {
   /** The bins that may hold a trail. */
@@ -57,7 +66,9 @@ export class Waterfall {
     for (const x of spectra) {
       for (let k = 0; k < n; k++) mean[k] += (x[2 * k] * x[2 * k] + x[2 * k + 1] * x[2 * k + 1]) / looks;
     }
-    const edges = blockEdges(n, unswept ? 16 : 3), medians = blockMedians(mean, edges, looks), leaked = skirts(medians);
+    const edges = blockEdges(n, unswept ? 16 : 3),
+      medians = blockMedians(unswept ? usualPowers(spectra) : mean, edges, looks);
+    const leaked = skirts(medians);
     // Echoes raise their own side of 0 Hz alone. Beside a CW carrier the two sides need not be alike.
     const sides = medians.map((level, j) => Math.min(level, unswept ? level : medians[medians.length - 1 - j]));
     // A whistle that drifts can fill a block or two on both sides.

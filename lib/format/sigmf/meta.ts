@@ -162,7 +162,7 @@ function sweepMarks({ captures }: Metadata, radar: Radar): Marks["sweeps"] {
 export function timeline(
   metadata: Metadata,
   { frames, sampleRateHz, channels }: Pick<Description, "frames" | "sampleRateHz" | "channels">,
-): Pick<Description, "runs" | "startS" | "marks" | "notes" | "header" | "warnings"> {
+): Pick<Description, "runs" | "startS" | "marks" | "notes" | "header" | "warnings" | "frequencyHz"> {
   const { global, captures } = metadata;
   const notes = isObject(global["fmcw:notes"]) ? global["fmcw:notes"] : undefined;
   if (global["fmcw:segments"] === undefined) {
@@ -176,7 +176,10 @@ export function timeline(
       ...beyond ? [`ends before ${counted(beyond, "capture")} that its metadata lists`] : [],
       ...tunings > 1 ? [`was tuned to ${tunings} centre frequencies: all are read with one waveform`] : [],
     ];
-    return { ...runs, notes, warnings };
+    const frequencyHz = captures.map(({ fields }) => fields["core:frequency"]).find(Number.isFinite) as
+      | number
+      | undefined;
+    return { ...runs, notes, warnings, frequencyHz };
   }
   const radar = markedRadar(global, sampleRateHz, channels);
   const listed = sweepMarks(metadata, radar);

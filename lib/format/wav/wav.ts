@@ -6,6 +6,7 @@ import { counted, readBytes, tag, viewOf, zerosFrom } from "../files.ts";
 import { MOST_CHANNELS, RATE_LIMITS } from "../layout.ts";
 import { type Description, type Extent, unbroken } from "../samples.ts";
 import { readMetadata, timeline } from "../sigmf/meta.ts";
+import { TAG_READERS } from "./tags.ts";
 
 /** The chunk in which our own files keep their times and sweeps, as SigMF metadata. */
 export const METADATA_CHUNK = "fmcw";
@@ -123,7 +124,14 @@ export function describeWav(path: string, bytes: number): Description {
   for (const { size } of named("")) warnings.push(`ends in ${counted(size, "byte")} that make no WAV chunk: ignored`);
   const joined = named("RIFF").length;
   if (joined) warnings.push(`is ${joined + 1} WAV files end to end: read as one capture without gaps`);
-  const described = { format: `WAV, ${datatypeLabel(format)}`, ...format, ...whole, warnings };
+  const tags = chunks.filter(({ name }) => Object.hasOwn(TAG_READERS, name))
+    .map(({ name, at, size }) => TAG_READERS[name](readBytes(path, at, Math.min(size, 4096)), format.sampleRateHz));
+  const described: Description = Object.assign({
+    format: `WAV, ${datatypeLabel(format)}`,
+    ...format,
+    ...whole,
+    warnings,
+  }, ...tags);
   if (!metadata) return described;
   const cut = metadata.at + metadata.size > bytes;
   if (cut) warnings.push("ends inside the chunk that holds its times and sweeps: kept those that it still names");

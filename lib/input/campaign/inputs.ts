@@ -133,13 +133,22 @@ export async function probeFile(name: string, workflow: FileSetup): Promise<Inpu
     simulated: isSimulated(file),
     states: statedBy(file),
   };
+  const carrier = layout?.carrierHz === undefined ? {} : { layout: { carrierHz: layout.carrierHz } };
   if (rdat) {
     const counts = { likelySweeps: likelySweeps(rdat), leastSweeps: Math.floor(0.99 * bytes / recordBytes(rdat)) };
-    const setup = rdat.borrowed ? { waveform, receiver } : undefined;
+    const setup = { ...rdat.borrowed && { waveform, receiver }, ...carrier };
     return { name, ...seen, ...counts, file: { path, bytes, setup }, joins: true, offsetS: 0 };
   }
   const { path: _path, ...described } = samples;
-  const setup: KnownSetup = { ...!samples.marks && given, ...path !== name && { described } };
+  // The search decides no more than the rate, so another search may find these spectra in the cache.
+  const { sampleRateHz } = seen.radar, lowered = sampleRateHz < Math.round(samples.sampleRateHz);
+  const rate = lowered
+    ? { receiver: { ...receiver, sampleRateHz }, layout: { sampleRateHz: samples.sampleRateHz, ...layout } }
+    : {};
+  const setup: KnownSetup = {
+    ...samples.marks ? carrier : { waveform, receiver, layout, ...rate },
+    ...path !== name && { described },
+  };
   const { frames, offsetS } = samples.runs[samples.runs.length - 1];
   const sweeps = samples.marks?.sweeps.length ?? Math.floor(samples.frames / samples.sampleRateHz / sweepPeriodS(seen));
   const joins = samples.startS !== undefined;

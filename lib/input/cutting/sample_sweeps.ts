@@ -17,6 +17,7 @@ import {
 } from "../../format/samples.ts";
 import { SweepCutter } from "./sync.ts";
 import { findSync, type Sync } from "./sync_search.ts";
+import { atRate, carrierOf, receiverRateHz, tunedTo, tuningNotes } from "./tuning.ts";
 import { syncTurns, timedTurns, type Turns } from "./turns.ts";
 
 type Warn = (message: string) => void;
@@ -33,7 +34,8 @@ export function fileStartS(file: SampleFile, layout: Layout = {}): number | unde
 
 /** The channels of the signal, and the sync if there is one. */
 function chooseChannels(file: SampleFile, setup: FileSetup): { signal: number[]; sync?: Sync } {
-  const { layout = {}, waveform } = setup, real = setup.receiver?.signal === "real";
+  const { layout = {}, waveform } = setup,
+    real = (setup.receiver?.signal ?? (file.channels === 1 || layout.beat !== undefined ? "real" : "iq")) === "real";
   if (real ? layout.i !== undefined || layout.q !== undefined : layout.beat !== undefined) {
     throw new InputError(`the beat channel goes with receiver.signal "real", and channels i and q with "iq"`);
   }
@@ -112,32 +114,50 @@ function recording(file: SampleFile, radar: Radar, notes: readonly string[], cut
   };
 }
 
+/** The capture as the workflow's receiver would have made it, with the channels of its signal and its sync. */
+function received(
+  file: SampleFile,
+  setup: FileSetup,
+): { file: SampleFile; signal: number[]; sync?: Sync; notes: string[] } {
+  const carrierHz = carrierOf(file, setup), waveform = setup.waveform!;
+  if (carrierHz !== undefined) {
+    const { signal } = chooseChannels(file, setup), ordered = setup.layout?.swapped ? signal.toReversed() : signal;
+    const notes = tuningNotes(file, ordered, waveform, carrierHz);
+    // A later step swaps I and Q, so they are handed on as they came.
+    return { file: tunedTo(file, ordered, carrierHz, setup), signal: setup.layout?.swapped ? [1, 0] : [0, 1], notes };
+  }
+  const slower = atRate(file, receiverRateHz(file, setup)), chosen = chooseChannels(slower, setup);
+  return { file: slower, ...chosen, notes: tuningNotes(file, chosen.signal, waveform) };
+}
+
+function cutCapture(source: SampleFile, given: FileSetup): Recording {
+  const setup = { ...given, waveform: given.waveform ?? source.waveform }, { waveform, layout = {} } = setup;
+  if (!waveform) throw new InputError("it does not say what was transmitted. Give a workflow");
+  if (!source.frames) throw new InputError("it holds no samples");
+  const { file, signal, sync, notes } = received(source, setup), sampleRateHz = Math.round(file.sampleRateHz);
+  const receiver = { delayS: 0, ...setup.receiver, sampleRateHz, signal: signal.length > 1 ? "iq" : "real" } as const;
+  const turns = sync
+    ? syncTurns(file, sync, waveform, receiver, layout)
+    : timedTurns(file, signal, waveform, receiver, layout);
+  notes.push(...turns.warnings);
+  const square = sync ? undefined : findSync(file, signal, cycleS(waveform), true);
+  if (square) {
+    notes.push(`has what looks like a sync square wave in channel ${square.channel}, which is read as signal`);
+  }
+  if (Math.abs(sampleRateHz / file.sampleRateHz - 1) > 1e-6) {
+    notes.push(`has a rate of ${file.sampleRateHz} Hz: its spectra are scaled for ${sampleRateHz} Hz`);
+  }
+  const cut = (warn: Warn) => cutSweeps(file, signal, turns, fileStartS(file, layout) ?? 0, warn);
+  const carrierHz = carrierOf(source, setup) === undefined ? undefined : 0;
+  return { ...recording(source, turns.radar, notes, cut), carrierHz, tuned: true };
+}
+
 /** A file's marked sweeps, or else its samples cut into those of the workflow's waveform. */
 export function sampleRecording(file: SampleFile, setup: FileSetup): Recording {
-  const { marks } = file, { waveform, layout = {} } = plainSetup(setup);
+  const { marks } = file;
   if (marks) return recording(file, marks.radar, [], () => markedSweeps(file, marks));
   try {
-    if (!waveform) throw new InputError("it does not say what was transmitted. Give a workflow");
-    if (!file.frames) throw new InputError("it holds no samples");
-    const receiver = { delayS: 0, ...setup.receiver, sampleRateHz: Math.round(file.sampleRateHz) };
-    const { signal, sync } = chooseChannels(file, setup);
-    const turns = sync
-      ? syncTurns(file, sync, waveform, receiver, layout)
-      : timedTurns(file, signal, waveform, receiver, layout);
-    const notes = [...turns.warnings];
-    const square = sync ? undefined : findSync(file, signal, cycleS(waveform), true);
-    if (square) {
-      notes.push(`has what looks like a sync square wave in channel ${square.channel}, which is read as signal`);
-    }
-    if (Math.abs(receiver.sampleRateHz / file.sampleRateHz - 1) > 1e-6) {
-      notes.push(`has a rate of ${file.sampleRateHz} Hz: its spectra are scaled for ${receiver.sampleRateHz} Hz`);
-    }
-    return recording(
-      file,
-      turns.radar,
-      notes,
-      (warn) => cutSweeps(file, signal, turns, fileStartS(file, layout) ?? 0, warn),
-    );
+    return cutCapture(file, plainSetup(setup));
   } catch (error) {
     if (!(error instanceof InputError) || error.message.startsWith("Cannot read")) throw error;
     throw new InputError(`Cannot cut ${file.path} into sweeps: ${error.message}`);

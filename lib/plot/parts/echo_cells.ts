@@ -1,7 +1,7 @@
 // Echoes as cells over time: rectangles while they are few, an image when they are many.
 
 import type { Span } from "../../radar/checks.ts";
-import { type Echo, ECHO_TYPES } from "../../radar/echo.ts";
+import { type Echo, ECHO_TYPES, isSure } from "../../radar/echo.ts";
 import {
   colorAt,
   drawnType,
@@ -25,7 +25,7 @@ const MOST_RECTANGLES = 1500;
 /** In CSS pixels: the least height of any cell, and the least width of a meteor or other brief echo. */
 const LEAST_VISIBLE = 3;
 
-/** Ambiguous rows get one marker in each square of this many pixels, or the markers would hide them. */
+/** Rows in doubt get one marker in each square of this many pixels, or the markers would hide them. */
 const MARKER_SPACING = 12;
 
 /** Where echoes go in a panel. */
@@ -107,7 +107,7 @@ function ambiguityMarkers(echoes: readonly Echo[], { frame, channels, edgesOf }:
     Math.floor((value - low) / (high - low) * pixels / MARKER_SPACING);
   const markers = new Map<string, object>();
   for (const echo of echoes) {
-    if (!echo.ambiguous) continue;
+    if (isSure(echo)) continue;
     const [bottom, top] = edgesOf(echo);
     const start = echo.timeS + echo.durationS / 2, low = short((bottom + top) / 2);
     markers.set(`${tile(start, frame.x, frame.width)} ${tile(low, frame.y, frame.height)}`, { start, low });

@@ -1,6 +1,7 @@
 // The report's time slider. The axes are drawn once, and the page's script swaps the images and markers inside them.
 
 import type { RunView, WindowView } from "../../dsp/views.ts";
+import { isSure } from "../../radar/echo.ts";
 import { windowLabel } from "../parts/axes.ts";
 import { figure, short } from "../parts/figure.ts";
 import { escapeHtml, grouped, jsonScript, paragraph } from "./html.ts";
@@ -67,7 +68,7 @@ function markersOf({ frame: { x, y, width, height }, echoes }: MapPanel): number
   return echoes.map((echo) => [
     short((echo.dopplerHz - x[0]) / (x[1] - x[0]) * width, 4),
     short((y[1] - echo.rangeKm) / (y[1] - y[0]) * height, 4),
-    echo.ambiguous ? 1 : 0,
+    isSure(echo) ? 0 : 1,
   ]);
 }
 
@@ -113,7 +114,7 @@ export async function sliderHtml(run: RunView): Promise<string> {
   const share = windows.length < run.windows.length
     ? `${grouped(windows.length)} of the ${grouped(run.windows.length)} windows`
     : "Every window";
-  return `${paragraph(`${share}, on one colour scale. Rings mark the echoes found, and diamonds the ambiguous ones.`)}
+  return `${paragraph(`${share}, on one colour scale. Rings mark the echoes found, and diamonds those in doubt.`)}
 <div class="controls">
 <button id="earlier" type="button" aria-label="Earlier window">&#9664;</button>
 <input id="slider" type="range" min="0" max="${

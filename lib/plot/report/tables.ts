@@ -1,8 +1,9 @@
 // The report's tables of events and of counts by hour.
 
-import { ECHO_TYPES, type EchoType } from "../../radar/echo.ts";
+import { doubtsOf, ECHO_TYPES, type EchoType } from "../../radar/echo.ts";
 import { hasClock, isoTime } from "../../radar/time.ts";
 import type { EchoEvent, HourCount, RunView } from "../../dsp/views.ts";
+import { hourlyRate } from "../../dsp/echoes/counts.ts";
 import { rangeUnit } from "../parts/axes.ts";
 import { grouped, paragraph, table } from "./html.ts";
 
@@ -31,6 +32,7 @@ export function eventsHtml({ events, rangeKm }: RunView): string {
     fixed(event.rangeKm * unit.scale, 1),
     fixed(event.velocityMS, velocityDigits),
     fixed(event.peakSnrDb, 1),
+    doubtsOf(event),
   ]);
   const start = hasClock(shown[0].startS) ? "Start (UTC)" : "Start (s)";
   const head = ["Track", "Type", start, "Duration (s)", "Rows", `Range (${unit.name})`, "Velocity (m/s)"];
@@ -39,7 +41,7 @@ export function eventsHtml({ events, rangeKm }: RunView): string {
       "All are in events.csv. "
     : "";
   return paragraph(`${note}Range and velocity are those of an event's strongest row.`) +
-    table([...head, "Peak SNR (dB)"], rows);
+    table([...head, "Peak SNR (dB)", "Doubts"], rows);
 }
 
 /** The echoes and events of each hour by type, with totals. */
@@ -53,8 +55,25 @@ export function hoursHtml({ hours }: RunView): string {
     });
   const name = (hourS: number) =>
     hasClock(hourS) ? isoTime(hourS).slice(0, 16).replace("T", " ") : String(Math.round(hourS / 3600));
-  const rows = hours.map((hour) => [name(hour.hourS), ...counts([hour])]);
-  if (hours.length > 1) rows.push(["Total", ...counts(hours)]);
-  const head = [hasClock(hours[0].hourS) ? "Hour (UTC)" : "Hour from the start", ...ECHO_TYPES, "All"];
+  const sought = hours.some(({ trails }) => trails !== undefined);
+  function rates(some: readonly HourCount[]): string[] {
+    const [observedS, trails] = (["observedS", "trails"] as const).map((key) =>
+      some.reduce((sum, h) => sum + (h[key] ?? 0), 0)
+    );
+    const { rate, error } = hourlyRate(trails, observedS);
+    return [
+      (observedS / 60).toFixed(1),
+      ...sought ? [grouped(trails), observedS ? `${rate.toFixed(0)} ± ${error.toFixed(0)}` : ""] : [],
+    ];
+  }
+  const rows = hours.map((hour) => [name(hour.hourS), ...counts([hour]), ...rates([hour])]);
+  if (hours.length > 1) rows.push(["Total", ...counts(hours), ...rates(hours)]);
+  const head = [
+    hasClock(hours[0].hourS) ? "Hour (UTC)" : "Hour from the start",
+    ...ECHO_TYPES,
+    "All",
+    "Observed (min)",
+    ...sought ? ["Trails", "Trails an hour"] : [],
+  ];
   return paragraph("Rows of echoes.csv, and in brackets the events that began in the hour.") + table(head, rows);
 }

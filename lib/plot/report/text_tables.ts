@@ -1,7 +1,8 @@
 // Lists and figures as tables of text.
 
 import type { DesignFigures } from "../../radar/design.ts";
-import type { Echo } from "../../radar/echo.ts";
+import { doubtsOf, type Echo } from "../../radar/echo.ts";
+import type { Trail } from "../../radar/trail.ts";
 import { frequencyLabel } from "../../radar/waveform.ts";
 import { hasClock } from "../../radar/time.ts";
 import { rangeUnit, timeLabel } from "../parts/axes.ts";
@@ -51,6 +52,24 @@ const ECHO_FIELDS: Record<keyof Echo, true> = {
   extentBoundKm: true,
 };
 
+/** One row for each trail. */
+export function trailTable(trails: readonly Trail[]): Table {
+  const measured = (value = NaN, error = NaN, digits = 1) =>
+    [value, error].filter(Number.isFinite).map((x) => x.toFixed(digits)).join(" ± ");
+  const columns: [string, (trail: Trail) => string][] = [
+    ["Onset", (t) => timeLabel(t.timeS)],
+    ["Duration (s)", (t) => t.durationS.toFixed(2)],
+    ["Range (km)", (t) => measured(t.rangeKm, t.rangeErrKm)],
+    ["Doppler (Hz)", (t) => measured(t.dopplerHz, t.dopplerErrHz)],
+    ["Decay (s)", (t) => measured(t.decayS, t.decayErrS, 3)],
+    ["SNR (dB)", (t) => t.snrDb.toFixed(1)],
+    ["Kind", (t) => t.kind],
+    ["Note", doubtsOf],
+  ];
+  const filled = columns.filter(([, cell]) => trails.some(cell));
+  return { head: filled.map(([name]) => name), rows: trails.map((trail) => filled.map(([, cell]) => cell(trail))) };
+}
+
 /** One row for each echo, without the columns that are empty throughout. */
 export function echoTable(echoes: readonly Echo[]): Table {
   const unit = rangeUnit(extent(echoes.map((echo) => echo.rangeKm)) ?? [0, Infinity]);
@@ -69,7 +88,7 @@ export function echoTable(echoes: readonly Echo[]): Table {
     [`Extent (${unit.name})`, (e) => measured(e.extentKm, e.extentErrKm, unit.scale)],
     ["Type", (e) => e.type ?? ""],
     ["Track", (e) => fixed(e.track, 0)],
-    ["Note", (e) => e.ambiguous ? "ambiguous" : ""],
+    ["Note", doubtsOf],
   ];
   for (const key of new Set(echoes.flatMap(Object.keys))) {
     if (!(key in ECHO_FIELDS)) columns.push([key, (e) => cellOf(key, e[key as keyof Echo])]);

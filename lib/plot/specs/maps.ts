@@ -1,7 +1,7 @@
 // Range-Doppler maps: Doppler across, range up.
 
 import { InputError, type Span } from "../../radar/checks.ts";
-import type { Echo } from "../../radar/echo.ts";
+import { type Echo, isSure } from "../../radar/echo.ts";
 import type { RangeDopplerMap } from "../../dsp/frames.ts";
 import type { RunView, WindowView } from "../../dsp/views.ts";
 import { hasClock } from "../../radar/time.ts";
@@ -76,7 +76,7 @@ export function commonGradient(panels: readonly MapPanel[]): Gradient {
 export function markerKey(panels: readonly MapPanel[]): string {
   const echoes = panels.flatMap((panel) => panel.echoes);
   if (echoes.length === 0) return "";
-  return `Rings: echoes found${echoes.some((echo) => echo.ambiguous) ? ". Diamonds: ambiguous" : ""}`;
+  return `Rings: echoes found${echoes.every(isSure) ? "" : ". Diamonds: in doubt"}`;
 }
 
 /** The layers of one map. */
@@ -87,7 +87,7 @@ export function mapLayers({ frame, image, echoes }: MapPanel, gradient: Gradient
   const y = position("range", rangeTitle ? `Range (${range.name})` : null, scaled(frame.y, range));
   const markers = (shape: string, ambiguous: boolean) =>
     layer(
-      echoes.filter((echo) => !!echo.ambiguous === ambiguous)
+      echoes.filter((echo) => isSure(echo) !== ambiguous)
         .map((echo) => ({ doppler: short(echo.dopplerHz * doppler.scale), range: short(echo.rangeKm * range.scale) })),
       { type: "point", shape, size: (2 * MARKER.radius) ** 2, stroke: MARKER.color, strokeWidth: 1, opacity: 1 },
       { x, y },

@@ -9,6 +9,7 @@ import type { RunView, WindowView } from "../../dsp/views.ts";
 import { windowLabel } from "../parts/axes.ts";
 import { OBSERVED, snrGradient } from "../parts/colors.ts";
 import { figure, layer, type PlotSpec, position } from "../parts/figure.ts";
+import { meteorDaysSpec, meteorRateSpec, meteorTrailSpec } from "./meteor_plots.ts";
 import { fitSpec } from "./fit_plot.ts";
 import { mapFrame, mapLayers, mapPanel, mapSize, markerKey, rangeDopplerSpec, seriesSpec } from "./maps.ts";
 import { checkPlot, type PlotRequest } from "../requests.ts";
@@ -55,6 +56,12 @@ function specOf(request: PlotRequest, run: RunView): PlotSpec {
       return dopplerTimeSpec(run, request.color);
     case "widthVelocity":
       return widthVelocitySpec(run);
+    case "meteorRate":
+      return meteorRateSpec(run);
+    case "meteorDays":
+      return meteorDaysSpec(run);
+    case "meteorTrail":
+      return meteorTrailSpec(run, request.trail);
     case "fitResiduals":
       return fitSpec(run, highlighted(run));
   }

@@ -2,7 +2,7 @@
 
 import { rangeBinKm, velocityMS } from "../../radar/beat.ts";
 import { InputError, type Span } from "../../radar/checks.ts";
-import type { Echo } from "../../radar/echo.ts";
+import { type Echo, isSure } from "../../radar/echo.ts";
 import { binHz, type Radar } from "../../radar/radar.ts";
 import { waveformKind } from "../../radar/waveform.ts";
 import type { RunView, Spectrogram } from "../../dsp/views.ts";
@@ -36,7 +36,7 @@ function key({ observed }: Timeline, ambiguous: boolean): string {
   const parts = [
     "Grey: observed, no echo",
     observed.length > 1 && "White: no data",
-    ambiguous && "Diamonds: ambiguous",
+    ambiguous && "Diamonds: in doubt",
   ];
   return parts.filter(Boolean).join(". ");
 }
@@ -63,7 +63,7 @@ function echoPanel(run: RunView, color: PlotColor, up: Ordinate): { layers: Part
     outline(SIZE),
     ...echoes.length === 0 ? [notice("No echoes", SIZE)] : [],
   ];
-  return { layers, key: key(time, echoes.some((echo) => echo.ambiguous)), span };
+  return { layers, key: key(time, !echoes.every(isSure)), span };
 }
 
 /** Every echo by range and time. */

@@ -55,9 +55,10 @@ export function unresolvedRows(
       const lead = rival ? chosen[t].penalisedLikelihood - rival.penalisedLikelihood : Infinity;
       chain.decided ||= lead >= DECISIVE;
       chain.windows++;
+      // That separate regions share a flow may choose a pairing, but does not make it sure.
       const flow = rival ? chosen[t].flowPrior - rival.flowPrior : 0;
       chain.lead += lead - flow;
-      chain.prior += rival ? flow + dopplerPenaltyOf(rival) - dopplerPenaltyOf(chosen[t]) : 0;
+      chain.prior += rival ? dopplerPenaltyOf(rival) - dopplerPenaltyOf(chosen[t]) : 0;
     }
   });
   return new Set(fits.flatMap((fit, t) => {

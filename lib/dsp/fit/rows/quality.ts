@@ -6,14 +6,16 @@ import { square } from "../../numerics/statistics.ts";
 import {
   binsOf,
   type Component,
+  DOPPLER,
   drawComponents,
   lineIn,
   meanLogPower,
   type PlacedLine,
   total,
+  WIDTH,
 } from "../model/components.ts";
 import type { Problem } from "../model/problem.ts";
-import { adjoin, heightAt } from "../model/shape.ts";
+import { adjoin, heightAt, sigmaOf } from "../model/shape.ts";
 import { without } from "../search/moves.ts";
 import { cross, diffuse } from "../search/order.ts";
 import { unlikeKinds } from "../model/flow.ts";
@@ -34,6 +36,18 @@ const INTRUDING = 0.3;
 
 /** An error in the floor can make a line that is this low, in noise powers. */
 const FLOOR_ERROR = 0.45;
+
+/** A narrow line no higher than this, in noise powers, may be speckle in the tail of a line that is this many widths off. */
+const SPECK = 6, FLANK_SIGMAS = 5;
+
+function onFlank(region: readonly Component[], all: readonly Component[]): boolean {
+  const within = (line: PlacedLine, host?: PlacedLine) =>
+    host && Math.abs(line.centre - host.centre) < FLANK_SIGMAS * sigmaOf(host);
+  return region[0].lines[0].variance < 2 &&
+    diffuse(without(all, ...region)).some((host) =>
+      region[0].lines.every((line) => within(line, lineIn(host, line.segment)))
+    );
+}
 
 /** Judges one region of a model. */
 export function qualityOf(problem: Problem, region: readonly Component[], all: readonly Component[]): Quality {
@@ -63,9 +77,9 @@ export function qualityOf(problem: Problem, region: readonly Component[], all: r
   });
   const reducedChiSquare = count ? scatter / count : NaN;
   const reasons: Partial<Record<EchoFlag, boolean>> = {
-    blend: stray > INTRUDING || tangled(problem, region, all),
+    blend: stray > INTRUDING || tangled(problem, region, all) || (highest < SPECK && onFlank(region, all)),
     edge,
-    interference: intruding > INTRUDING,
+    interference: intruding > INTRUDING || isTone(problem, region),
     poor_fit: reducedChiSquare > POOR_FIT + 5 * Math.sqrt(2 / count),
     floor: highest < FLOOR_ERROR,
   };
@@ -74,6 +88,14 @@ export function qualityOf(problem: Problem, region: readonly Component[], all: r
     centroidVariances,
     flags: (Object.keys(reasons) as EchoFlag[]).filter((flag) => reasons[flag]),
   };
+}
+
+/** Nothing in the sky is this many times as fast as a wind of 100 m/s, and yet narrower than this share of it. */
+const TONE = { faster: 3.4, narrower: 0.1 };
+
+/** On CW, a tone from the receiver or its neighbourhood differs from an echo in nothing else. */
+function isTone({ ranging, wind }: Problem, [{ parameters: p }]: readonly Component[]): boolean {
+  return !ranging && Math.abs(p[DOPPLER]) > TONE.faster * wind! && p[WIDTH] < square(TONE.narrower * wind!);
 }
 
 /** Whether a region holds two kinds of echo, or is paired across a neighbour whose own shape took several components. */

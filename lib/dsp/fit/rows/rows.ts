@@ -6,7 +6,7 @@ import { binHz } from "../../../radar/radar.ts";
 import { mapAxes } from "../../convolution/map.ts";
 import type { RangeDopplerMap, Spectra } from "../../frames.ts";
 import type { Search } from "../../search.ts";
-import { type Component, DOPPLER, EXTENT, meanLogPower, RANGE, total, WIDTH } from "../model/components.ts";
+import { type Component, DOPPLER, EXTENT, meanLogPower, narrowness, RANGE, total, WIDTH } from "../model/components.ts";
 import type { Quality } from "./quality.ts";
 import { type Errors, LEAST_VARIANCE } from "../model/optimise.ts";
 import { noiseAt, type Problem } from "../model/problem.ts";
@@ -35,6 +35,9 @@ function peakOf(region: readonly Component[], powers: readonly number[], resolve
 
 /** The flanks of a strong line are leakage, which is not independent from bin to bin. Errors grow by this for it. */
 const LEAKING_DB = 20, LEAKAGE_PER_DB = 0.0125;
+
+/** Powers do not show to which side of a bin a tone close to it lies. This is the error that leaves, in bins. */
+const TONE_ERROR = 0.12;
 
 /** One region as a row. With several components, its place and widths are the moments of their sum. */
 export function rowOf(
@@ -69,7 +72,8 @@ export function rowOf(
   // An echo that fades or flares has fewer looks than it seems to.
   const scatter = Math.sqrt(Math.max(1, quality.reducedChiSquare || 1)) *
     (1 + LEAKAGE_PER_DB * Math.max(0, snrDb - LEAKING_DB));
-  const least = scatter * centroids, error = (formal: number) => Math.max(scatter * formal, least);
+  const least = scatter * centroids, tone = TONE_ERROR * narrowness(4 * (width + extent));
+  const error = (formal: number) => Math.max(scatter * formal, least, tone);
   const hz = binHz(radar), km = rangeBinKm(radar), speed = (bins: number) => velocityMS(radar.waveform, bins * hz);
   const fitted = separable ? width : width + extent, widthErr = rootError(fitted, scatter * errors.width, least);
   // A width that the data cannot tell from none is given as its upper limit.
