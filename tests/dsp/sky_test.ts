@@ -55,7 +55,7 @@ Deno.test("a bound on the width does not decide a type", () => {
 });
 
 Deno.test("aircraft are typed, fast or slow, and one outside the search makes no ghost", async () => {
-  const targets = [[262, 180], [236, -150], [330, 70]].map(([km, towardMS]) => ({
+  const targets = [[262, 180], [226, -150], [330, 70]].map(([km, towardMS]) => ({
     rangeM: 1e3 * km,
     towardMS,
     amplitude: 1e-3,

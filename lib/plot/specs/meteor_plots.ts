@@ -94,7 +94,7 @@ export function trailLabel(
 ): string {
   return [
     kind === "unknown" ? "" : kind,
-    rangeErrKm ? `${measured(rangeKm, rangeErrKm, 1)} km` : "",
+    rangeErrKm ? `${measured(rangeKm, rangeErrKm, rangeErrKm < 0.095 ? 2 : 1)} km` : "",
     dopplerHz === undefined ? "" : `${measured(dopplerHz, dopplerErrHz!, 1)} Hz`,
     decayS ? `decay ${measured(decayS, decayErrS!, 3)} s` : "",
     flags.length ? `in doubt: ${flags.join(", ")}` : "",

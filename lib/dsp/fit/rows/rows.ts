@@ -72,7 +72,7 @@ export function rowOf(
   // An echo that fades or flares has fewer looks than it seems to.
   const scatter = Math.sqrt(Math.max(1, quality.reducedChiSquare || 1)) *
     (1 + LEAKAGE_PER_DB * Math.max(0, snrDb - LEAKING_DB));
-  const least = scatter * centroids, tone = TONE_ERROR * narrowness(4 * (width + extent));
+  const least = scatter * centroids, tone = TONE_ERROR * narrowness(width + extent);
   const error = (formal: number) => Math.max(scatter * formal, least, tone);
   const hz = binHz(radar), km = rangeBinKm(radar), speed = (bins: number) => velocityMS(radar.waveform, bins * hz);
   const fitted = separable ? width : width + extent, widthErr = rootError(fitted, scatter * errors.width, least);
