@@ -3,6 +3,7 @@
 import { analyse, type Echo, type Radar, type Scene, type SceneEcho, simulate, velocityMS } from "../../mod.ts";
 import { isSure } from "../../lib/radar/echo.ts";
 import { Random } from "../../lib/sim/random.ts";
+import { momentsOf, type Piece } from "../../lib/sim/regions.ts";
 import { meteorsBetween, scenePieces } from "../../lib/sim/targets.ts";
 import { TRIANGLE, TWO, TYPES, windowS } from "./suites.ts";
 
@@ -97,6 +98,12 @@ function lands(
     Math.abs(row.dopplerHz - dopplerHz) < Math.max(12, widthHz, Math.min(45, 3 * row.dopplerErrHz!));
 }
 
+/** Where an echo has power, and its mean, which for a double spectrum lies between the peaks. */
+function places(echo: SceneEcho, pieces: readonly Piece[]): SceneEcho[] {
+  const { rangeKm, dopplerHz } = momentsOf(pieces);
+  return [{ ...echo, rangeKm, dopplerHz }, ...pieces.map((piece) => piece.echo)];
+}
+
 /** Simulates a sky, analyses it with the default settings, and scores the rows. A region may have several. */
 export async function measureSky(sky: Sky, windows: number, seed: number): Promise<SkyScore> {
   const { radar, noise, meteors } = sky, lengthS = windowS(radar), draw = new Draw(seed, 8);
@@ -111,9 +118,7 @@ export async function measureSky(sky: Sky, windows: number, seed: number): Promi
   run.windows.forEach(({ timeS }, w) => {
     const middleS = (w + 0.5) * lengthS;
     const listed = echoes.flatMap((echo, i) =>
-      echo.startS < middleS && middleS < echo.endS
-        ? [{ echo, pieces: scenePieces(radar, scene, i).map((p) => p.echo) }]
-        : []
+      echo.startS < middleS && middleS < echo.endS ? [{ echo, pieces: places(echo, scenePieces(radar, scene, i)) }] : []
     );
     const trails = meteorsBetween(radar, scene, middleS, middleS + lengthS)
       .filter(({ startS, endS }) => startS! < middleS + lengthS && (endS ?? startS! + 4) > middleS - lengthS / 2);
