@@ -41,3 +41,8 @@ Deno.test("echoes that cross in range keep their tracks by their velocities", ()
 Deno.test("two meteors are two tracks, and neither joins an aurora", () => {
   assert.deepEqual(tracksOf(row(0, 600, 20, 200), row(1, 600, 20, 4), row(2, 610, 20, 4)), [1, 2, 3]);
 });
+
+Deno.test("a broad line at the band's edge has no type", () => {
+  const rows = [row(0, 600, 1100), { ...row(1, 600, 1100), flags: ["edge"] }];
+  assert.deepEqual(classify()(rows).map(({ type }) => type), ["IV", "unknown"]);
+});

@@ -77,6 +77,8 @@ function typeOf(echo: Echo, lastsS: number, rules: Required<TypeRules>): EchoTyp
   }
   if (lineWidthMS < rules.meteorWidthMS && echo.flags?.includes("interference")) return "unknown";
   if (hard) return speed < FASTEST_AIRCRAFT_M_S ? "aircraft" : "unknown";
+  // Part of a broad line at the edge of the band is missing, so neither its speed nor its width is known.
+  if (echo.flags?.includes("edge")) return "unknown";
   if (!echo.widthIsUpperBound) {
     // A skewed line is typed by its peak. The mean lies out in its tail.
     const peak = auroralType(speed, widthMS, rules) === "II" ? speed : Math.abs(echo.peakVelocityMS ?? speed);
