@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { analyseInto, type AnalyseOptions, checkAnalyseOptions, loadWorkflow } from "../mod.ts";
+import { analyseInto, type AnalyseOptions, checkAnalyseOptions } from "../mod.ts";
 import { withAnalysisFlags } from "./analysis_flags.ts";
 import { splitLayout, withLayoutFlags } from "./layout_flags.ts";
 import { progressBar } from "./progress.ts";
 import { checkUsage, number, printTable, UsageError, warn } from "./support.ts";
+import { splitWaveform, type WaveformFlags, withWaveformFlags, workflowOf } from "./waveform_flags.ts";
 
-interface Flags extends Omit<AnalyseOptions, "workflow" | "cache"> {
+interface Flags extends Omit<AnalyseOptions, "workflow" | "cache">, WaveformFlags {
   out: string;
-  workflow?: string;
   plots: boolean;
   cache: boolean;
   cacheDir?: string;
@@ -15,11 +15,11 @@ interface Flags extends Omit<AnalyseOptions, "workflow" | "cache"> {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const [layout, { out, workflow, plots, cache, cacheDir, cacheMaxMb, ...overrides }] = splitLayout(flags);
-  if (!paths.length && !workflow) throw new UsageError("Name a recording, or a --workflow that has a source");
+  const [layout, { out, plots, cache, cacheDir, cacheMaxMb, ...overrides }] = splitLayout(splitWaveform(flags).rest);
+  if (!paths.length && !flags.workflow) throw new UsageError("Name a recording, or a --workflow that has a source");
   const options = { ...overrides, layout, cache: cache && { dir: cacheDir, maxMb: cacheMaxMb } };
   checkUsage(() => checkAnalyseOptions(options));
-  const loaded = workflow ? await loadWorkflow(workflow) : undefined;
+  const loaded = await workflowOf(flags, { recording: paths[0], layout });
   const { clear, ...listeners } = progressBar();
   const running = analyseInto(paths, out, { ...options, ...listeners, workflow: loaded, plots });
   const { facts, files, warnings } = await running.finally(clear);
@@ -43,5 +43,5 @@ export default function define(command: Command): void {
     .option("--cache-max-mb <mb>", "the cache's size cap (default: 2000)", number)
     .option("--workers <n>", "threads besides the main one (default: one a core, at most 4)", number)
     .action(run);
-  withLayoutFlags(command);
+  withLayoutFlags(withWaveformFlags(command));
 }

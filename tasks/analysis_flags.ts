@@ -6,7 +6,7 @@ export function withAnalysisFlags(command: Command): Command {
   return command
     .option("--workflow <file.ts>", "the experiment; the flags below override it")
     .addOption(new Option("--method <name>", "how echoes are found").choices(["fit", "convolution", "two-fft"]))
-    .option("--integration-s <s>", "the length of a window (default: 4.5)", number)
+    .option("--integration-s <s>", "the length of a window (default: 4.5, or 0.12 at short range)", number)
     .option("--range-km <min:max>", "where to look", span)
     .option("--doppler-hz <min:max>", "where to look; positive is toward the radar", span)
     .option("--snr-threshold <x>", "a ratio: of amplitudes for the convolution, else of powers", number)

@@ -1,13 +1,14 @@
 import type { Command } from "commander";
 import { checkConversion, convertRecording } from "../mod.ts";
 import { setupOf, withLayoutFlags } from "./layout_flags.ts";
-import { checkUsage, printTable, warn } from "./support.ts";
+import { checkUsage, interruptibly, printTable, warn } from "./support.ts";
+import { withWaveformFlags } from "./waveform_flags.ts";
 
 async function run(input: string, output: string, flags: { workflow?: string; from?: string; to?: string }) {
   const span = { from: flags.from, to: flags.to };
   checkUsage(() => checkConversion(output, span));
-  const options = { ...await setupOf(flags), ...span, onWarning: warn };
-  const { files, frames, sweeps } = await convertRecording(input, output, options);
+  const options = { ...await setupOf(input, flags), ...span, onWarning: warn };
+  const { files, frames, sweeps } = await interruptibly(() => convertRecording(input, output, options));
   printTable([
     ["Wrote", files.join(", ")],
     ["Frames", String(frames)],
@@ -24,5 +25,5 @@ export default function define(command: Command): void {
     .option("--to <time>", "keep what begins before this UTC time")
     .option("--workflow <file.ts>", "cut a continuous capture into this experiment's sweeps")
     .action(run);
-  withLayoutFlags(command);
+  withLayoutFlags(withWaveformFlags(command));
 }

@@ -1,58 +1,17 @@
-import { type Command, Option } from "commander";
-import {
-  beatHz,
-  COOPER_RAMP,
-  cw,
-  defineRadar,
-  type DesignFigures,
-  designFigures,
-  loadWorkflow,
-  type Radar,
-  type Ramp,
-  sawtooth,
-  sweepCw,
-  triangle,
-  twoBandwidth,
-  type Waveform,
-} from "../mod.ts";
-import { number, printJson, printTable, UsageError } from "./support.ts";
+import type { Command } from "commander";
+import { beatHz, defineRadar, type DesignFigures, designFigures, type Radar } from "../mod.ts";
+import { number, printJson, printTable } from "./support.ts";
+import { type WaveformFlags, withWaveformFlags, workflowOf } from "./waveform_flags.ts";
 
-const WAVEFORMS: Record<string, (ramp: Ramp) => Waveform> = {
-  "triangle": triangle,
-  "two-bandwidth": twoBandwidth,
-  "sawtooth": sawtooth,
-  "sweep-cw": sweepCw,
-  "cw": ({ startHz, sweepS }) => cw({ frequencyHz: startHz, blockS: sweepS }),
-};
-
-interface Flags extends Partial<Ramp> {
-  workflow?: string;
-  waveform?: string;
+interface Flags extends WaveformFlags {
   sampleRateHz?: number;
-  samplesPerSweep?: number;
-  delayS?: number;
   dopplerHz: number;
   json?: boolean;
 }
 
 async function radarOf(flags: Flags): Promise<Radar> {
-  const { workflow: path, waveform, startHz, bandwidthHz, sweepS, dopplerHz: _doppler, json: _json, ...receiver } =
-    flags;
-  if (!path) {
-    return defineRadar(
-      WAVEFORMS[waveform ?? "triangle"]({
-        startHz: startHz ?? COOPER_RAMP.startHz,
-        bandwidthHz: bandwidthHz ?? COOPER_RAMP.bandwidthHz,
-        sweepS: sweepS ?? COOPER_RAMP.sweepS,
-      }),
-      receiver,
-    );
-  }
-  if ([waveform, startHz, bandwidthHz, sweepS].some((flag) => flag !== undefined)) {
-    throw new UsageError("The waveform comes from --workflow or from flags, not from both");
-  }
-  const workflow = await loadWorkflow(path);
-  return defineRadar(workflow.waveform, { ...workflow.receiver, ...receiver });
+  const { waveform, receiver } = (await workflowOf(flags, { anyBand: true }))!;
+  return defineRadar(waveform, { ...receiver, sampleRateHz: flags.sampleRateHz ?? receiver?.sampleRateHz });
 }
 
 /** The farthest range at which an echo with this Doppler shift, of either sign, stays below Nyquist. */
@@ -118,14 +77,9 @@ export default function define(command: Command): void {
   command
     .description("Print what a waveform resolves, how far it sees, and its DDS words (default: the 2004 radar)")
     .option("--workflow <file.ts>", "take the waveform and the receiver from this experiment")
-    .addOption(new Option("--waveform <kind>", "default: triangle").choices(Object.keys(WAVEFORMS)))
-    .option("--start-hz <hz>", "the bottom of the band", number)
-    .option("--bandwidth-hz <hz>", "the span of a sweep", number)
-    .option("--sweep-s <s>", "the length of a sweep", number)
     .option("--sample-rate-hz <hz>", "of the receiver", number)
-    .option("--samples-per-sweep <n>", "default: as many as fit", number)
-    .option("--delay-s <s>", "from the turn to the first sample", number)
     .option("--doppler-hz <hz>", "also give the greatest range at this Doppler shift", number, 500)
     .option("--json", "print JSON")
     .action(run);
+  withWaveformFlags(command);
 }

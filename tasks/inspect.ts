@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { designFigures, type Inspection, inspectRecording } from "../mod.ts";
 import { setupOf, withLayoutFlags } from "./layout_flags.ts";
 import { printTable, warn } from "./support.ts";
+import { withWaveformFlags } from "./waveform_flags.ts";
 
 function iso(timeS: number | undefined): string | undefined {
   return timeS === undefined ? undefined : new Date(Math.round(timeS * 1000)).toISOString();
@@ -24,7 +25,7 @@ function asJson(found: Inspection): object {
       signal: radar.signal,
     },
     sync: sync && { channel: sync.channel, ramp_s: sync.rampS },
-    ...{ notes, warnings },
+    ...{ frequency_hz: found.frequencyHz, notes, warnings },
   };
 }
 
@@ -41,6 +42,7 @@ function asRows(found: Inspection): [string, string][] {
       design && `${design.kind}, ${design.bandHz.map((hz) => short(hz / 1e6, 8)).join(" to ")} MHz, ` +
         `${short(design.sweepS * 1e3)} ms and ${radar.samplesPerSweep} samples a sweep`,
     ],
+    ["Tuned to", found.frequencyHz !== undefined && `${short(found.frequencyHz / 1e6, 10)} MHz`],
     ["Sync", sync && `channel ${sync.channel}, ramps of ${short(sync.rampS * 1e3)} ms`],
     [
       "Sweeps",
@@ -56,7 +58,7 @@ function asRows(found: Inspection): [string, string][] {
 }
 
 async function run(path: string, flags: { json?: boolean; workflow?: string }): Promise<void> {
-  const found = await inspectRecording(path, await setupOf(flags));
+  const found = await inspectRecording(path, await setupOf(path, flags));
   if (flags.json) return console.log(JSON.stringify(asJson(found), null, 2));
   printTable(asRows(found));
   found.warnings.forEach(warn);
@@ -69,5 +71,5 @@ export default function define(command: Command): void {
     .option("--json", "print JSON")
     .option("--workflow <file.ts>", "also cut a continuous capture into this experiment's sweeps")
     .action(run);
-  withLayoutFlags(command);
+  withLayoutFlags(withWaveformFlags(command));
 }

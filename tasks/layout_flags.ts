@@ -1,8 +1,19 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { checkLayout, type FileSetup, type Layout, loadWorkflow } from "../mod.ts";
+import { checkLayout, type FileSetup, type Layout } from "../mod.ts";
 import { checkUsage, number } from "./support.ts";
+import { type WaveformFlags, workflowOf } from "./waveform_flags.ts";
 
-const FIELDS = ["start", "firstSweepS", "invertSync", "datatype", "sampleRateHz", "signals", "carrierHz"];
+const FIELDS = [
+  "start",
+  "firstSweepS",
+  "invertSync",
+  "datatype",
+  "sampleRateHz",
+  "signals",
+  "carrierHz",
+  "sweepsEndToEnd",
+  "qLateFrames",
+];
 
 function channels(text: string): Layout {
   const pairs = text.split(",").map((pair) => /^\s*(i|q|beat|sync)\s*=\s*(\d+)\s*$/.exec(pair.toLowerCase()));
@@ -13,14 +24,16 @@ function channels(text: string): Layout {
 /** Adds the flags that say what a file does not say about itself. */
 export function withLayoutFlags(command: Command): Command {
   return command
-    .optionsGroup("For WAV, SigMF and headerless files:")
+    .optionsGroup("For files that do not mark their sweeps:")
     .option("--start <time>", "the UTC time of the first sample, for a file without a clock")
     .option("--channels <jobs>", "such as i=0,q=1,sync=2 or beat=0,sync=1", channels)
     .option("--invert-sync", "the sync is low during the up sweep")
     .option("--first-sweep-s <s>", "without a sync: when a cycle begins (default: found from the echoes)", number)
+    .option("--sweeps-end-to-end", "the file holds only the sampled part of each sweep")
+    .option("--q-late-frames <n>", "how much later Q comes than I (default: found from the signal)", number)
     .option("--carrier-hz <hz>", "for plain CW: where the carrier lies in the recording", number)
     .option("--datatype <type>", "of headerless samples, as in SigMF: cf32_le, ci16_le, cu8, ...")
-    .option("--sample-rate-hz <hz>", "of a file that does not state it", number)
+    .option("--sample-rate-hz <hz>", "of a file that does not state it, or states it wrongly", number)
     .option("--signals <n>", "how many of that datatype are interleaved (default: 1)", number);
 }
 
@@ -32,10 +45,11 @@ export function splitLayout<Flags extends object>(flags: Flags): [Layout, Flags]
   return [{ ...channels, ...part(true) }, part(false) as Flags];
 }
 
-/** What those flags and a --workflow say of a file. */
-export async function setupOf(flags: { workflow?: string }): Promise<FileSetup> {
+/** What those flags, and those of the radar, say of a file. */
+export async function setupOf(recording: string, flags: WaveformFlags): Promise<FileSetup> {
   const [given] = splitLayout(flags);
   checkUsage(() => checkLayout(given));
-  const { waveform, receiver, layout, steps } = flags.workflow ? await loadWorkflow(flags.workflow) : {} as FileSetup;
+  const { waveform, receiver, layout, steps } = await workflowOf(flags, { recording, layout: given }) ??
+    {} as FileSetup;
   return { waveform, receiver, steps, layout: { ...layout, ...given } };
 }

@@ -1,35 +1,53 @@
 import { type Command, Option } from "commander";
 import {
   defineRadar,
+  designFigures,
   InputError,
-  loadWorkflow,
   preset,
   PRESET_NAMES,
   type PresetName,
   type Radar,
   saveSimulation,
   type Scene,
+  velocityMS,
 } from "../mod.ts";
-import { number, printTable, UsageError, warn } from "./support.ts";
+import { interruptibly, number, printTable, UsageError, warn } from "./support.ts";
+import { type WaveformFlags, withWaveformFlags, workflowOf } from "./waveform_flags.ts";
 
-interface Flags {
+interface Flags extends WaveformFlags {
+  sampleRateHz?: number;
   out?: string;
   preset?: PresetName;
-  workflow?: string;
   seed?: number;
   durationS?: number;
   list?: boolean;
 }
 
-/** The workflow's radar if there is one, and the preset's scene if there is one. */
+/** For a radar that cannot reach the aurora: one target that approaches, and one that recedes. */
+function twoTargets(radar: Radar): Scene {
+  const { maxRangeKm, rangeResolutionKm, velocityResolutionMS, cycleS, kind, maxDopplerHz } = designFigures(radar);
+  const msPerHz = velocityMS(radar.waveform, 1), durationS = (kind === "sawtooth" ? 1024 : 96) * cycleS;
+  const speedMS = Math.min(30, 4 * velocityResolutionMS, 0.4 * maxDopplerHz * msPerHz, 100 * maxRangeKm / durationS);
+  const echoes = [[0.2, 1], [0.3, -0.6]].map(([share, sign]) => ({
+    rangeKm: Math.max(8 * rangeResolutionKm, share * maxRangeKm),
+    ...{ dopplerHz: sign * speedMS / msPerHz, rangeRateKmS: -sign * speedMS / 1e3, snrDb: 25 },
+  }));
+  return { durationS, echoes, noise: { hum: 0 } };
+}
+
+/** The radar of the workflow or the flags if there is one, and the preset's scene if there is one. */
 async function chosen(flags: Flags): Promise<{ radar: Radar; scene: Scene; integrationS?: number }> {
-  if (!flags.workflow) return preset(flags.preset ?? "fig-5.12");
-  const { waveform, receiver, source, integrationS } = await loadWorkflow(flags.workflow);
-  const scene = flags.preset ? preset(flags.preset).scene : source;
+  const event = preset(flags.preset ?? "fig-5.12"), { sampleRateHz } = flags, workflow = await workflowOf(flags);
+  if (!workflow) return sampleRateHz ? { ...event, radar: defineRadar(event.radar.waveform, { sampleRateHz }) } : event;
+  const { waveform, receiver, source, integrationS } = workflow,
+    short = !flags.workflow && waveform.segments[0].durationS < 0.1;
+  const radar = defineRadar(waveform, { ...short && { delayS: 0 }, ...receiver, ...sampleRateHz && { sampleRateHz } });
+  const usual = designFigures(radar).maxRangeKm < 500 ? twoTargets(radar) : event.scene;
+  const scene = flags.preset ? event.scene : flags.workflow ? source : usual;
   if (!scene || !("echoes" in scene)) {
     throw new InputError(`${flags.workflow} has no scene as its source: give it one, or add --preset`);
   }
-  return { radar: defineRadar(waveform, receiver), scene, integrationS };
+  return { radar, scene, integrationS };
 }
 
 async function run(file: string | undefined, flags: Flags): Promise<void> {
@@ -39,7 +57,7 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
   if (flags.durationS !== undefined && flags.durationS <= 0) throw new UsageError("--duration-s must be above 0");
   const { radar, scene, integrationS } = await chosen(flags);
   const { seed = scene.seed, durationS = scene.durationS } = flags;
-  const saved = await saveSimulation(path, radar, { ...scene, seed, durationS }, { integrationS });
+  const saved = await interruptibly(() => saveSimulation(path, radar, { ...scene, seed, durationS }, { integrationS }));
   saved.warnings.forEach(warn);
   printTable([["Recording", `${path} (${saved.sweeps} sweeps)`], ["Truth", saved.truthPath]]);
 }
@@ -55,4 +73,5 @@ export default function define(command: Command): void {
     .option("--duration-s <s>", "default: the scene's", number)
     .option("--list", "describe the presets")
     .action(run);
+  withWaveformFlags(command).option("--sample-rate-hz <hz>", "of the receiver (default: 9600)", number);
 }

@@ -46,3 +46,17 @@ export function printJson(value: unknown): void {
     field?.constructor === Object ? Object.fromEntries(Object.entries(field).map(([k, v]) => [renamed(k), v])) : field;
   console.log(JSON.stringify(value, snakeCase, 2));
 }
+
+/** Runs a job that writes files. A signal ends the program by exiting, so that the unfinished files are removed. */
+export async function interruptibly<T>(job: () => Promise<T>): Promise<T> {
+  const codes: [Deno.Signal, number][] = Deno.build.os === "windows"
+    ? [["SIGINT", 130]]
+    : [["SIGHUP", 129], ["SIGINT", 130], ["SIGTERM", 143]];
+  const listeners = codes.map(([signal, code]) => [signal, () => Deno.exit(code)] as const);
+  for (const [signal, listener] of listeners) Deno.addSignalListener(signal, listener);
+  try {
+    return await job();
+  } finally {
+    for (const [signal, listener] of listeners) Deno.removeSignalListener(signal, listener);
+  }
+}

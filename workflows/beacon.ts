@@ -1,7 +1,7 @@
 // Meteors by forward scatter: a distant beacon, heard as mono audio from an upper-sideband receiver. As written it
 // suits a BRAMS station. For GRAVES, set 143.05e6 and the pitch at which your receiver puts the carrier.
 
-import { cw, defineWorkflow } from "../mod.ts";
+import { cw, defineWorkflow } from "@fmcw/workbench";
 
 export default defineWorkflow({
   name: "Meteor beacon",

@@ -1,17 +1,7 @@
 // A 2.3 GHz coffee-can radar on a sound card: the beat signal in one channel, and in the other a square wave that is
 // high during the up sweep. The true length of the ramp is measured from that.
 
-import {
-  byRegion,
-  convolve,
-  defineWorkflow,
-  smooth,
-  spectralSnr,
-  subtractPreviousCycle,
-  taper,
-  track,
-  triangle,
-} from "../mod.ts";
+import { defineWorkflow, fitEchoes, subtractPreviousCycle, triangle } from "@fmcw/workbench";
 
 export default defineWorkflow({
   name: "Coffee-can radar",
@@ -21,12 +11,7 @@ export default defineWorkflow({
   steps: [
     // The ground returns far more than a vehicle does, but the same in every cycle.
     subtractPreviousCycle(),
-    taper(),
-    smooth({ points: 3 }),
-    spectralSnr({ noise: "median", medianHz: 2500, threshold: 0.9, practicalHz: [600, 8000] }),
-    byRegion(),
-    // Nearer than 14 m are the operator and the roadside. Wheels and reflections give a vehicle a tail.
-    convolve({ rangeKm: [0.014, 0.12], dopplerHz: [-500, 500], strongest: 2, summit: 0.4 }),
-    track({ rangeGateKm: 0.005, velocityGateMS: 4 }),
+    // Nearer than 14 m are the operator and the roadside.
+    fitEchoes({ rangeKm: [0.014, 0.12], dopplerHz: [-500, 500] }),
   ],
 });

@@ -1,6 +1,6 @@
 // A steady carrier measures Doppler but no range. Its picture is the Doppler-time plot.
 
-import { classify, cw, defineWorkflow, dopplerTime, fitEchoes, preset, spectrum, taper, track } from "../mod.ts";
+import { classify, cw, defineWorkflow, dopplerTime, fitEchoes, preset, spectrum, taper, track } from "@fmcw/workbench";
 
 export default defineWorkflow({
   name: "Plain CW",

@@ -1,6 +1,15 @@
 // Meteors are found sweep by sweep, and listed in meteors.csv. They come from nearer than the aurora does.
 
-import { classify, COOPER_RAMP, defineWorkflow, type Echo, findMeteors, fitEchoes, track, triangle } from "../mod.ts";
+import {
+  classify,
+  COOPER_RAMP,
+  defineWorkflow,
+  type Echo,
+  findMeteors,
+  fitEchoes,
+  track,
+  triangle,
+} from "@fmcw/workbench";
 
 /** A step of our own is a plain function. */
 function onlyMeteors(echoes: Echo[]): Echo[] {

@@ -9,7 +9,7 @@ import {
   spectralSnr,
   subtractMirror,
   triangle,
-} from "../mod.ts";
+} from "@fmcw/workbench";
 
 export default defineWorkflow({
   name: "The published chain",

@@ -1,7 +1,7 @@
 // Up sweeps only, with one FFT along each sweep and one across them (Cooper 2006, section 2.1.2). Doppler folds at
 // half the sweep rate, here 50 Hz or 150 m/s, so this suits meteors and other slow, coherent targets.
 
-import { defineWorkflow, sawtooth, track, twoFft } from "../mod.ts";
+import { defineWorkflow, sawtooth, track, twoFft } from "@fmcw/workbench";
 
 export default defineWorkflow({
   name: "Sawtooth",

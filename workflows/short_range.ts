@@ -1,7 +1,7 @@
 // A 24 GHz I/Q module that watches a room, such as a trolley pushed to and fro. If its I and Q are wired the other way
 // round, add --swap-iq.
 
-import { convolve, defineWorkflow, spectralSnr, taper, track, triangle } from "../mod.ts";
+import { convolve, defineWorkflow, spectralSnr, taper, track, triangle } from "@fmcw/workbench";
 
 export default defineWorkflow({
   name: "Short range, 24 GHz",

@@ -1,6 +1,6 @@
 // A triangle and then a steady carrier (Cooper 2006, section 5.5.2). A ghost has no line in the CW spectrum.
 
-import { classify, COOPER_RAMP, defineWorkflow, fitEchoes, preset, sweepCw, taper, track } from "../mod.ts";
+import { classify, COOPER_RAMP, defineWorkflow, fitEchoes, preset, sweepCw, taper, track } from "@fmcw/workbench";
 
 export default defineWorkflow({
   name: "Sweep-CW",

@@ -1,6 +1,15 @@
 // The radar of Cooper (2006) as it ran in July 2004. Analysed without a recording, it simulates figure 5.5.
 
-import { classify, COOPER_RAMP, COOPER_RECEIVER, defineWorkflow, fitEchoes, preset, track, triangle } from "../mod.ts";
+import {
+  classify,
+  COOPER_RAMP,
+  COOPER_RECEIVER,
+  defineWorkflow,
+  fitEchoes,
+  preset,
+  track,
+  triangle,
+} from "@fmcw/workbench";
 
 export default defineWorkflow({
   name: "The 2004 triangle",

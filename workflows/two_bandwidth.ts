@@ -1,6 +1,6 @@
 // Two slopes in turn: ghosts do not line up between them, and range extent can be told from Doppler width.
 
-import { classify, COOPER_RAMP, defineWorkflow, fitEchoes, preset, track, twoBandwidth } from "../mod.ts";
+import { classify, COOPER_RAMP, defineWorkflow, fitEchoes, preset, track, twoBandwidth } from "@fmcw/workbench";
 
 export default defineWorkflow({
   name: "Two-bandwidth auroral watch",

@@ -1,14 +1,14 @@
 // Settings that run, but probably not as their author meant.
 
 import type { SnrOptions } from "../dsp/convolution/chain.ts";
-import type { SearchOptions } from "../dsp/search.ts";
+import { type SearchOptions, seesHardTargets } from "../dsp/search.ts";
 import { counted } from "../format/files.ts";
 import { type Layout, unusedLayout } from "../format/layout.ts";
-import { maxRangeKm, steepestHzPerKm } from "../radar/beat.ts";
+import { maxRangeKm, rangeBinKm, steepestHzPerKm } from "../radar/beat.ts";
 import type { Echo } from "../radar/echo.ts";
 import type { Radar } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";
-import { sameWaveform, waveformKind } from "../radar/waveform.ts";
+import { bandHz, frequencyLabel, sameWaveform, waveformKind } from "../radar/waveform.ts";
 import { type Input, startS } from "../input/campaign/inputs.ts";
 import { type Overrides, type Plan, resolvedSteps } from "../workflow/plan.ts";
 import type { Workflow } from "../workflow/workflow.ts";
@@ -78,28 +78,53 @@ export function orientationCaution(sides: readonly number[]): string[] {
   ];
 }
 
-/** The rate at which a track's range grows, over the speed that its Doppler shift gives: -1 for a solid target. */
-function motionRatio(rows: readonly Echo[]): number {
-  const mean = (value: (echo: Echo) => number) => rows.reduce((sum, echo) => sum + value(echo), 0) / rows.length;
-  const middleS = mean((echo) => echo.timeS), middleKm = mean((echo) => echo.rangeKm);
-  const rateKmS = mean((e) => (e.timeS - middleS) * (e.rangeKm - middleKm)) / mean((e) => (e.timeS - middleS) ** 2);
-  return 1e3 * rateKmS / mean((echo) => echo.velocityMS);
+/** A track's ranges against the approach that its velocities add up to: the slope is 1 for a solid target. */
+function motionOf(rows: readonly Echo[]): { factor: number; error: number } {
+  let sumKm = 0;
+  const x = rows.map((row, i) =>
+    sumKm -= i && (row.velocityMS + rows[i - 1].velocityMS) / 2e3 * (row.timeS - rows[i - 1].timeS)
+  );
+  const [dx, dy] = [x, rows.map((row) => row.rangeKm)].map((values) => {
+    const mean = values.reduce((a, b) => a + b) / values.length;
+    return values.map((value) => value - mean);
+  });
+  const sum = (term: (i: number) => number) => rows.reduce((total, _, i) => total + term(i), 0),
+    xx = sum((i) => dx[i] ** 2);
+  const factor = sum((i) => dx[i] * dy[i]) / xx;
+  return { factor, error: Math.sqrt(sum((i) => (dy[i] - factor * dx[i]) ** 2) / (rows.length - 2) / xx) };
 }
 
-/**
- * A warning if tracks move as fast as their Doppler shifts say, but the other way. A real signal has no wrong side
- * of 0 Hz, so this is the only sign that its up and down sweeps were exchanged.
- */
+/** Ranges that change this much too fast or too slowly are worth a word. */
+const WRONG_SCALE = 1.15;
+
+/** A warning if the tracks of solid targets do not move as their Doppler shifts say. */
 export function motionCaution(radar: Radar, echoes: readonly Echo[]): string[] {
-  if (radar.signal !== "real") return [];
+  if (!seesHardTargets(radar) && radar.signal !== "real") return [];
   const tracks = [...Map.groupBy(echoes.filter((echo) => echo.track), (echo) => echo.track).values()];
-  const judged = tracks.filter((rows) => rows.length >= 4).map((rows) => ({ rows, ratio: motionRatio(rows) }));
-  const [wrong, right] = [1, -1].map((sign) =>
-    judged.reduce((sum, { rows, ratio }) => sign * ratio > 0.5 && sign * ratio < 2 ? sum + rows.length : sum, 0)
-  );
-  if (wrong < 6 || wrong <= 3 * right) return [];
+  const travels = (rows: Echo[]) =>
+    rows.some(({ rangeKm }) => Math.abs(rangeKm - rows[0].rangeKm) > 3 * rangeBinKm(radar));
+  const factors = tracks.filter((rows) => rows.length >= 4 && travels(rows)).flatMap((rows) => {
+    const { factor, error } = motionOf(rows);
+    return error < 0.08 * Math.abs(factor) ? rows.map(() => factor) : [];
+  }).sort((a, b) => a - b);
+  if (factors.length < 6) return [];
+  const [low, factor, high] = [0.25, 0.5, 0.75].map((share) => factors[Math.floor(share * factors.length)]);
+  if (high < 0) {
+    const [cause, flag] = radar.signal === "real"
+      ? ["the sync looks inverted", "--invert-sync"]
+      : ["I and Q look swapped", "--swap-iq"];
+    return [
+      `The echoes' ranges change against their velocities: ${cause}, which reverses every Doppler shift. ` +
+      `Add ${flag}, or leave it out if it was given`,
+    ];
+  }
+  if (!seesHardTargets(radar) || (low < WRONG_SCALE && high > 1 / WRONG_SCALE)) return [];
+  const [bottomHz, topHz] = bandHz(radar.waveform), times = Number(factor.toPrecision(2));
   return [
-    "The echoes' ranges change against their velocities: the sync looks inverted, which reverses every Doppler " +
-    "shift. Add --invert-sync, or leave it out if it was given",
+    `Ranges change ${times} times as fast as the Doppler shifts say, so they are probably ${times} times the true ones: ` +
+    `the bandwidth seems to be ${times} times the stated one, or ${
+      frequencyLabel(Number((factor * (topHz - bottomHz)).toPrecision(2)))
+    }. ` +
+    "A wrong carrier frequency looks the same",
   ];
 }

@@ -37,7 +37,12 @@ async function attempt<T>(path: string, failed: InputReport[], act: () => T | Pr
 }
 
 /** Looks at the start of each recording, once. Those that cannot be read are added to `failed`. */
-export async function probeAll(source: Source, setup: FileSetup, failed: InputReport[]): Promise<Input[]> {
+export async function probeAll(
+  source: Source,
+  setup: FileSetup,
+  failed: InputReport[],
+  warn: (message: string) => void,
+): Promise<Input[]> {
   if (typeof source === "object" && "radar" in source) return [await probeRecording(source)];
   if ([source].flat().some((path) => typeof path !== "string")) {
     throw new InputError("The source must be a path, a list of paths or a recording. Await openRecording()");
@@ -45,7 +50,7 @@ export async function probeAll(source: Source, setup: FileSetup, failed: InputRe
   const inputs: Input[] = [];
   const seen = new Set<string>();
   for (const given of [source].flat()) {
-    for (const path of (await attempt(given, failed, () => expand(given))).flat()) {
+    for (const path of (await attempt(given, failed, () => expand(given, warn))).flat()) {
       for (const input of await attempt(path, failed, () => probeFile(path, setup))) {
         const real = Deno.realPathSync(path);
         if (!seen.has(real)) inputs.push(input);

@@ -46,7 +46,7 @@ export function sweepCw(ramp: Ramp): Waveform {
 }
 
 /** A steady carrier, cut into blocks of `blockS` seconds. It measures Doppler but not range. */
-export function cw(carrier: { frequencyHz: number; blockS: number }): Waveform {
+export function cw(carrier: { frequencyHz: number; blockS: number; waveSpeedMS?: number }): Waveform {
   return show(waveforms.cw(carrier));
 }
 

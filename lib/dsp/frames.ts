@@ -25,6 +25,8 @@ export interface SweepWindow extends WindowTime {
   readonly taper: number;
   /** Whether stations inside the swept band are to be taken out of the power spectra. */
   readonly blankStations?: boolean;
+  /** Set by `subtractPreviousCycle()`: what stands still has been taken out. */
+  readonly clutterRemoved?: boolean;
   /** Set by `findMeteors()`: the least SNR of a trail. The search is made when the spectra are taken. */
   readonly meteorThreshold?: number;
 }
@@ -59,6 +61,8 @@ export interface Spectra extends SegmentArrays {
   readonly measure: Measure;
   /** The share of each sweep that was tapered: 0 is none, and 1 is Hann. */
   readonly taper: number;
+  /** Whether what stands still has been taken out. */
+  readonly clutterRemoved?: boolean;
   /** For the "doppler" measure: the spacing of the Doppler bins. */
   readonly dopplerBinHz?: number;
   /**

@@ -1,14 +1,14 @@
-import { maxRangeKm, steepestHzPerKm } from "../radar/beat.ts";
+import { maxRangeKm, steepestHzPerKm, velocityMS, waveSpeedMS } from "../radar/beat.ts";
 import { checkSpan, InputError, type Span } from "../radar/checks.ts";
-import { E_REGION } from "../radar/cooper.ts";
+import { COOPER_INTEGRATION_S, E_REGION } from "../radar/cooper.ts";
 import { binHz, type Radar } from "../radar/radar.ts";
-import { bandHz } from "../radar/waveform.ts";
+import { bandHz, waveformKind } from "../radar/waveform.ts";
 
 /** Where to look for echoes. */
 export interface SearchOptions {
   /** Default: out to Nyquist, from 250 km for a radar that reaches the E region, and otherwise from three bins. */
   rangeKm?: Span;
-  /** Default: 500 Hz either way at 49.5 MHz, in proportion to the carrier, and at most a quarter of Nyquist. */
+  /** Default: 500 Hz either way at 49.5 MHz, in proportion to the carrier, or 70 m/s at short range; at most a quarter of Nyquist. */
   dopplerHz?: Span;
 }
 
@@ -32,11 +32,31 @@ export function seesMeteors(radar: Radar): boolean {
   return maxRangeKm(radar) >= 120 && low > 2e6 && low < 1e9 && radar.samplesPerSweep >= 64;
 }
 
+/** Whether a radar measures range, but cannot reach the ionosphere. Its echoes are taken to be solid things. */
+export function seesHardTargets(radar: Radar): boolean {
+  return maxRangeKm(radar) < Infinity && !seesMeteors(radar) && !reachesERegion(radar);
+}
+
+/** No vehicle is faster than this, nor than this share of the wave's speed. */
+const FASTEST_TARGET = { ms: 70, share: 0.03 };
+
 /** The Doppler shift that echoes are expected to stay within. */
 export function usualDopplerHz(radar: Radar): number {
-  const [low, high] = bandHz(radar.waveform);
-  const ranging = steepestHzPerKm(radar.waveform) > 0;
-  return Math.min(E_REGION.dopplerHz * (low + high) / 2 / E_REGION.carrierHz, radar.sampleRateHz / (ranging ? 8 : 2));
+  const { waveform, sampleRateHz } = radar, [low, high] = bandHz(waveform), speed = waveSpeedMS(waveform.segments[0]);
+  const fastestHz = seesHardTargets(radar) || speed < 1e5
+    ? Math.min(FASTEST_TARGET.ms, FASTEST_TARGET.share * speed) / velocityMS(waveform, 1)
+    : E_REGION.dopplerHz * (low + high) / 2 / E_REGION.carrierHz;
+  return Math.min(fastestHz, sampleRateHz / (steepestHzPerKm(waveform) > 0 ? 8 : 2));
+}
+
+/** In this time a vehicle moves about a range bin of a small radar. */
+const HARD_TARGET_S = 0.12;
+
+/** The length of a window, if none is asked for. `periodS` is the time from one cycle to the next. */
+export function usualIntegrationS(radar: Radar, periodS: number): number {
+  if (!seesHardTargets(radar)) return COOPER_INTEGRATION_S;
+  const [fewest, most] = waveformKind(radar.waveform) === "sawtooth" ? [16, 128] : [3, Infinity];
+  return periodS * Math.max(fewest, Math.min(most, Math.round(HARD_TARGET_S / periodS)));
 }
 
 /** Fills in the defaults, and cuts the search to what lies below Nyquist. */

@@ -1,10 +1,11 @@
 // Echoes of a sawtooth radar, from a range FFT and a Doppler FFT (Cooper 2006, section 2.1.2).
 
-import { beatHzPerKm, rangeBinKm, velocityMS } from "../radar/beat.ts";
+import { beatHzPerKm, measuredVelocityMS, rangeBinKm } from "../radar/beat.ts";
 import type { Echo } from "../radar/echo.ts";
 import { binHz } from "../radar/radar.ts";
 import { axisOver } from "./convolution/map.ts";
 import type { RangeDopplerMap, Spectra } from "./frames.ts";
+import { hannOffset } from "./numerics/taper.ts";
 import { inSearch, type Search } from "./search.ts";
 import { medianInPlace, runningMedian } from "./numerics/statistics.ts";
 
@@ -21,12 +22,6 @@ function noisePower({ values }: Spectra): Float32Array {
   const steady = runningMedian(medians, Math.ceil(1000 / values.length));
   // A cell far above its neighbours at every Doppler shift holds clutter or a fluctuating echo's skirts.
   return steady.map((noise, k) => medians[k] > 2.5 * noise ? medians[k] : noise);
-}
-
-/** The offset of a tone from the middle one of three powers under a Hann window, which is exact. */
-function hannOffset(before: number, at: number, after: number): number {
-  const [a, b, c] = [before, at, after].map(Math.sqrt);
-  return 2 * (c - a) / (a + 2 * b + c);
 }
 
 /** A bound on the share of a peak's power that a Hann window leaks this many bins away. */
@@ -65,7 +60,7 @@ export function twoFftEchoes(spectra: Spectra, search: Search, threshold?: numbe
     const rangeKm = (beat - dopplerHz) / hzPerKm;
     if (!inSearch(search, rangeKm, dopplerHz)) return [];
     const snrDb = 10 * Math.log10(power / noise[k]);
-    return [{ timeS, durationS, rangeKm, dopplerHz, velocityMS: velocityMS(radar.waveform, dopplerHz), snrDb }];
+    return [{ timeS, durationS, rangeKm, dopplerHz, velocityMS: measuredVelocityMS(radar, dopplerHz), snrDb }];
   });
 }
 

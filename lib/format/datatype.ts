@@ -5,6 +5,8 @@ export interface Datatype {
   readonly encoding: "integer" | "unsigned" | "float" | "A-law" | "mu-law";
   readonly sampleBytes: number;
   readonly littleEndian: boolean;
+  /** The value is a 24-bit one in the low bytes of 32, and the top byte means nothing. */
+  readonly low24?: boolean;
 }
 
 const ENCODINGS = { f: "float", i: "integer", u: "unsigned" } as const;
@@ -46,8 +48,9 @@ export const LARGEST_SAMPLE = 1e12;
 
 /** Reads one value, with full scale at +-1. A float that is infinite or absurd comes out as NaN. */
 export function sampleReader(
-  { encoding, sampleBytes, littleEndian }: Datatype,
+  { encoding, sampleBytes, littleEndian, low24 }: Datatype,
 ): (view: DataView, at: number) => number {
+  if (low24) return (v, at) => (v.getInt32(at, littleEndian) << 8) / 2 ** 31;
   if (encoding === "float") {
     return (v, at) => {
       const value = sampleBytes === 4 ? v.getFloat32(at, littleEndian) : v.getFloat64(at, littleEndian);

@@ -104,3 +104,10 @@ export function decodeText(bytes: Uint8Array): string {
     return new TextDecoder("windows-1252").decode(bytes);
   }
 }
+
+/** JSON with whatever a file may end in: DOS ends a text with Ctrl-Z, and a power cut with zeros. */
+export function parseJson(text: string): unknown {
+  let end = text.length;
+  while (end && text.charCodeAt(end - 1) <= 32) end--;
+  return JSON.parse(text.slice(0, end));
+}

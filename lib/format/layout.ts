@@ -28,10 +28,14 @@ export interface Layout {
   datatype?: string;
   /** For a headerless file: how many signals of that type are interleaved. Default 1. */
   signals?: number;
-  /** For a file that does not state its rate. Default: the workflow's `receiver.sampleRateHz`. */
+  /** The file's true rate. Default: the one that it states, or else the workflow's `receiver.sampleRateHz`. */
   sampleRateHz?: number;
   /** For plain CW: where the carrier lies in the recording. It is negative for lower-sideband audio. */
   carrierHz?: number;
+  /** The file holds only the sampled part of each sweep, one after the other. */
+  sweepsEndToEnd?: boolean;
+  /** By how many frames Q comes later than I, from -2 to 2. Default: found from the signal. */
+  qLateFrames?: number;
 }
 
 /** What a file may not say about itself. A workflow has these fields. */
@@ -68,8 +72,9 @@ export function checkLayout(layout: Layout): void {
     signals: { unit: "", min: 1, max: MOST_CHANNELS / 2, integer: true },
     sampleRateHz: RATE_LIMITS,
     carrierHz: { unit: "Hz", min: -5e8, max: 5e8 },
-  }, ["invertSync", "swapped", "start", "datatype"]);
-  for (const key of ["invertSync", "swapped"] as const) {
+    qLateFrames: { unit: "frames", min: -2, max: 2, integer: true },
+  }, ["invertSync", "swapped", "sweepsEndToEnd", "start", "datatype"]);
+  for (const key of ["invertSync", "swapped", "sweepsEndToEnd"] as const) {
     checkChoice(`layout.${key}`, layout[key] ?? false, [true, false]);
   }
   if (layout.start !== undefined) parseUtc("layout.start", layout.start);

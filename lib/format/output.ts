@@ -1,5 +1,6 @@
 // Files that appear whole or not at all, and never in the place of another.
 
+import { rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fileError } from "./files.ts";
 
@@ -7,6 +8,8 @@ import { fileError } from "./files.ts";
 export interface Output {
   write(bytes: Uint8Array, at?: number): void;
   readonly bytes: number;
+  /** Lets a signal be handled, now and then. A loop that only computes and writes never would. */
+  breathe(): Promise<void> | undefined;
 }
 
 function refuseExisting(path: string): void {
@@ -42,11 +45,21 @@ export async function writeNew<T>(paths: readonly string[], fill: (outputs: Outp
       throw fileError("write", paths[i], error);
     }
   };
+  let breathedMs = Date.now();
+  function breathe(): Promise<void> | undefined {
+    if (Date.now() - breathedMs < 100) return undefined;
+    breathedMs = Date.now();
+    return new Promise((done) => setTimeout(done));
+  }
+  // A program that exits at a signal runs no `finally`.
+  const discard = () => drafts.forEach((draft) => rmSync(draft, { force: true }));
+  addEventListener("unload", discard);
   try {
     drafts.forEach((draft, i) => files.push(guarded(i, () => Deno.openSync(draft, { write: true, createNew: true }))));
     const result = await fill(files.map((file, i) => {
-      const output: { bytes: number } & Pick<Output, "write"> = {
+      const output: { bytes: number } & Omit<Output, "bytes"> = {
         bytes: 0,
+        breathe,
         write: (bytes: Uint8Array, at: number = output.bytes) =>
           guarded(i, () => {
             file.seekSync(at, Deno.SeekMode.Start);
@@ -62,6 +75,7 @@ export async function writeNew<T>(paths: readonly string[], fill: (outputs: Outp
     published.length = 0;
     return result;
   } finally {
+    removeEventListener("unload", discard);
     files.forEach((file) => file.close());
     await Promise.allSettled([...drafts, ...published].map((path) => Deno.remove(path)));
   }

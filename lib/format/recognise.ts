@@ -2,9 +2,10 @@
 
 import { basename, dirname, join } from "node:path";
 import { decodeText, readBytes, tag } from "./files.ts";
+import { refuseForeign } from "./foreign.ts";
 
 /** "other" is the 2004 layout, which has no magic number, or headerless samples, or no recording. */
-export type Container = "wav" | "tar" | "sigmf-meta" | "other";
+export type Container = "wav" | "tar" | "sigmf-meta" | "flac" | "npy" | "text" | "other";
 
 /** Enough to hold the start of the global object, even after many annotations. */
 const METADATA_PEEK_BYTES = 2 ** 18;
@@ -13,10 +14,28 @@ export function containerOf(path: string): Container {
   const lead = readBytes(path, 0, 264);
   if (["RIFF", "RIFX", "RF64", "BW64"].includes(tag(lead)) && tag(lead, 8) === "WAVE") return "wav";
   if (tag(lead, 257) + tag(lead, 261)[0] === "ustar") return "tar";
+  if (flacStart(path) !== undefined) return "flac";
+  if (lead[0] === 0x93 && tag(lead, 1) === "NUMP") return "npy";
   const isMetadata = /\.sigmf-meta$/i.test(path) ||
     (/^\s*\{/.test(decodeText(lead)) &&
       /"core:datatype"\s*:\s*"/.test(decodeText(readBytes(path, 0, METADATA_PEEK_BYTES))));
-  return isMetadata ? "sigmf-meta" : "other";
+  if (isMetadata) return "sigmf-meta";
+  refuseForeign(path);
+  return isText(readBytes(path, 0, 4096)) ? "text" : "other";
+}
+
+/** Where a FLAC stream begins, after any ID3 tag. Nothing for another file. */
+export function flacStart(path: string): number | undefined {
+  const lead = readBytes(path, 0, 10);
+  const at = tag(lead).startsWith("ID3") ? 10 + lead.subarray(6).reduce((size, byte) => size << 7 | byte & 127, 0) : 0;
+  return tag(readBytes(path, at, 4)) === "fLaC" ? at : undefined;
+}
+
+/** Quiet 8-bit samples can all be printable, but they are not in lines, and not mostly digits and spaces. */
+function isText(lead: Uint8Array): boolean {
+  const text = decodeText(lead).trimEnd(), share = (kind: RegExp) => (text.match(kind)?.length ?? 0) / text.length;
+  return !/[^\P{Cc}\s]/u.test(text.slice(0, -1)) && share(/[\s -~]/g) > 0.7 &&
+    (/[\n\r]/.test(text) || share(/[\d\s.,;-]/g) > 0.8 && share(/[\s,;]/g) > 0.03 && share(/[\d]/g) > 0.4);
 }
 
 /** The file at `path`, or beside it with the same name in other letter case, if there is one. */

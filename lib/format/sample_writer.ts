@@ -9,9 +9,9 @@ import { VERSION } from "../radar/version.ts";
 import { bandHz } from "../radar/waveform.ts";
 import { concat, viewOf } from "./files.ts";
 import { type Output, writeNew } from "./output.ts";
-import { headerFields } from "./archive/layout.ts";
+import { headerFields, versionFor } from "./archive/layout.ts";
 import type { Origin } from "./samples.ts";
-import { EXTENSION, MOST_METADATA_BYTES } from "./sigmf/meta.ts";
+import { extensionOf, isObject, MOST_METADATA_BYTES } from "./sigmf/meta.ts";
 import { BLOCK_BYTES, tarHeader } from "./sigmf/tar.ts";
 import { METADATA_CHUNK } from "./wav/wav.ts";
 
@@ -22,6 +22,16 @@ export interface Capture {
   /** In a file without a clock: that sample's number, counting the ones that were lost. */
   readonly index?: number;
   readonly segment?: number;
+  readonly frequencyHz?: number;
+  /** Its time after the first frame of the source, which is how annotations are placed. */
+  readonly afterS?: number;
+}
+
+/** An annotation of SigMF, between two times after the first frame of the source. */
+export interface Annotation {
+  readonly fromS: number;
+  readonly toS: number;
+  readonly fields: Record<string, unknown>;
 }
 
 /** Frames to write. */
@@ -34,6 +44,7 @@ export interface Frames extends Origin {
   readonly bits?: 16 | 24;
   /** Present if each capture is one of its sweeps. */
   readonly radar?: Radar;
+  readonly annotations?: readonly Annotation[];
   /** Interleaved values. */
   readonly blocks: AsyncIterable<{ values: Float32Array; capture?: Capture }>;
 }
@@ -55,6 +66,23 @@ function checkMetadataSize(bytes: number): void {
   throw new InputError(`The metadata would pass its limit of ${MOST_METADATA_BYTES / 1e6} MB: convert a shorter time`);
 }
 
+/** The annotations that bear on what was written, in its own frames. `starts` has each capture's first frame and time. */
+function placed(
+  { annotations = [], sampleRateHz }: Frames,
+  starts: readonly [number, number][],
+  count: number,
+): object[] {
+  function frameAt(afterS: number): number {
+    const i = starts.findLastIndex(([, startS]) => startS <= afterS), [first, startS] = starts[i] ?? [0, afterS];
+    return Math.min(starts[i + 1]?.[0] ?? count, first + Math.round((afterS - startS) * sampleRateHz));
+  }
+  return annotations.flatMap(({ fromS, toS, fields }) => {
+    const [from, to] = [frameAt(fromS), frameAt(toS)], length = "core:sample_count" in fields ? to - from : undefined;
+    const inside = from < count && (to > from || (toS === fromS && fromS >= starts[0][1]));
+    return inside ? [{ ...fields, "core:sample_start": from, "core:sample_count": length }] : [];
+  });
+}
+
 /** Writes the samples, and returns the metadata. `core` is what SigMF itself needs in its global object. */
 async function writeSamples(
   out: Output,
@@ -62,35 +90,42 @@ async function writeSamples(
   bits: 16 | 24 | undefined,
   core?: object,
 ): Promise<Uint8Array> {
-  const { radar, notes, header, channels } = frames;
+  const { radar, notes, header, channels, credits = {} } = frames, starts: [number, number][] = [];
   const hash = createHash("sha512"), captures: string[] = [];
   let count = 0;
   for await (const { values, capture } of frames.blocks) {
     if (capture) {
       checkMetadataSize(CAPTURE_BYTES * captures.length);
+      starts.push([count, capture.afterS ?? 0]);
       captures.push(JSON.stringify({
         "core:sample_start": count,
         "core:datetime": capture.timeS === undefined ? undefined : isoMicros(capture.timeS),
         "core:global_index": capture.index,
+        "core:frequency": capture.frequencyHz,
         "fmcw:segment": capture.segment,
       }));
     }
     const bytes = encode(values, bits);
     out.write(bytes);
+    await out.breathe();
     if (core) hash.update(bytes);
     count += values.length / channels;
   }
   const band = radar && bandHz(radar.waveform).map((hz) => `${hz / 1e6}`).join(" to ");
+  const theirs = [credits["core:extensions"] ?? []].flat().filter((each) => isObject(each) && each.name !== "fmcw");
   const global = {
+    "core:description": band && `Beat signal of an FMCW radar at ${band} MHz, with one capture for each sweep`,
+    ...credits,
     ...core && { ...core, "core:sample_rate": frames.sampleRateHz, "core:sha512": hash.digest("hex") },
     "core:version": "1.2.5",
     "core:recorder": `fmcw-workbench ${VERSION}`,
-    "core:description": band && `Beat signal of an FMCW radar at ${band} MHz, with one capture for each sweep`,
-    "core:extensions": [EXTENSION],
+    "core:extensions": [extensionOf(radar ? versionFor(radar) : 1), ...theirs],
     "fmcw:segments": radar?.waveform.segments.map((s) => ({
       start_hz: s.startHz,
       slope_hz_per_s: s.slopeHzPerS,
       duration_s: s.durationS,
+      pause_s: s.pauseS,
+      wave_speed_m_s: s.waveSpeedMS,
     })),
     "fmcw:samples_per_sweep": radar?.samplesPerSweep,
     "fmcw:delay_s": radar?.delayS,
@@ -99,7 +134,7 @@ async function writeSamples(
   };
   const text = `{\n"global": ${JSON.stringify(global, null, 2)},\n"captures": [\n${
     captures.join(",\n")
-  }\n],\n"annotations": []\n}\n`;
+  }\n],\n"annotations": ${JSON.stringify(placed(frames, starts, count))}\n}\n`;
   const metadata = new TextEncoder().encode(text);
   checkMetadataSize(metadata.length);
   return metadata;

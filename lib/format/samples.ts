@@ -19,6 +19,7 @@ export interface Run {
   readonly first: number;
   readonly frames: number;
   readonly offsetS: number;
+  readonly frequencyHz?: number;
 }
 
 /** What a converted recording keeps of its origin. */
@@ -26,12 +27,24 @@ export interface Origin {
   readonly notes?: Record<string, unknown>;
   /** The header of the archive that it came from. */
   readonly header?: Header;
+  /** SigMF's global fields on its author, licence, place and hardware. */
+  readonly credits?: Record<string, unknown>;
 }
 
-/** Sweeps that lie end to end, each from the frame `first`. */
+/** A sweep that begins at the frame `first`. */
+export type Mark = Stamp & { readonly first: number };
+
+/** Sweeps that lie end to end. */
 export interface Marks {
   readonly radar: Radar;
-  readonly sweeps: readonly (Stamp & { readonly first: number })[];
+  readonly sweeps: readonly Mark[];
+}
+
+/** A time from a tag or a file's name. With `local`, the program may have written local time. */
+export interface NotedStart {
+  readonly startS: number;
+  readonly source: string;
+  readonly local?: boolean;
 }
 
 /** All that is known of a file of samples without reading them. It is plain data, and holds no path. */
@@ -52,6 +65,12 @@ export interface Description extends Datatype, Origin {
   readonly frequencyHz?: number;
   readonly waveform?: Waveform;
   readonly marks?: Marks;
+  /** SigMF's annotations, each with its first frame. */
+  readonly annotations?: readonly { readonly first: number; readonly fields: Record<string, unknown> }[];
+  /** A start that a recording program has noted. One that the user gives takes its place. */
+  readonly noted?: NotedStart;
+  /** Whether the type of its samples is only the user's word. */
+  readonly guessed?: boolean;
   readonly checksum?: { readonly sha512: string; readonly from: number; readonly to: number };
   /** Each goes after the path. */
   readonly warnings: readonly string[];
@@ -71,6 +90,27 @@ const BLOCK_VALUES = 2 ** 16;
 export function unbroken(extents: readonly Extent[]): Pick<Description, "extents" | "frames" | "runs"> {
   const frames = extents.reduce((sum, extent) => sum + extent.frames, 0);
   return { extents, frames, runs: [{ first: 0, frames, offsetS: 0 }] };
+}
+
+/** A file whose samples are decoded already, from one array for each channel. */
+export function inMemory(
+  channels: readonly Float32Array[],
+): Pick<SampleFile, "channels" | "read"> & ReturnType<typeof unbroken> {
+  const read = (first: number, frames: number) => channels.map((samples) => samples.slice(first, first + frames));
+  return { channels: channels.length, read, ...unbroken([{ at: 0, frames: channels[0].length }]) };
+}
+
+/** More values than this are not held in memory. */
+export const MOST_HELD_VALUES = 2 ** 28;
+
+/** Up to `count` stretches of `frames` frames, spread evenly over a file's longest run. NaN is filled in. */
+export function probes(file: SampleFile, count: number, frames: number): Float32Array[][] {
+  const run = file.runs.reduce((a, b) => b.frames > a.frames ? b : a), read = frameReader(file);
+  const taken = Math.min(count, Math.floor(run.frames / frames));
+  return Array.from(
+    { length: taken },
+    (_, i) => read(run.first + Math.floor(i * (run.frames - frames) / Math.max(1, taken - 1)), frames).map(withoutNaN),
+  );
 }
 
 /** Reads any stretch of frames, as one array for each channel. Stretches that follow each other are found fastest. */

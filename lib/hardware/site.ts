@@ -1,3 +1,4 @@
+import { decodeText, parseJson } from "../format/files.ts";
 import { checkKeys, checkSpan, InputError, messageOf, type Span } from "../radar/checks.ts";
 import { COOPER_RAMP } from "../radar/cooper.ts";
 import { bandHz, type Waveform } from "../radar/waveform.ts";
@@ -26,7 +27,7 @@ export function checkSite(site: Site): Site {
 /** Reads a site from a JSON file. */
 export function readSite(path: string): Site {
   try {
-    return checkSite(JSON.parse(Deno.readTextFileSync(path)));
+    return checkSite(parseJson(decodeText(Deno.readFileSync(path))) as Site);
   } catch (error) {
     const reason = error instanceof SyntaxError ? "it is not JSON" : messageOf(error).replace(/ \(os error.*/, "");
     throw new InputError(`Cannot read the site file ${path}: ${reason}`);

@@ -9,9 +9,16 @@ import { unusedLayout } from "../format/layout.ts";
 import { type AnyFile, openFile, originOf, recordingOf, statedBy } from "./open.ts";
 import { writeArchive } from "../format/archive/writer.ts";
 import { fileStartS } from "./cutting/sample_sweeps.ts";
-import { type Capture, type Frames, writeSigmfArchive, writeSigmfPair, writeWav } from "../format/sample_writer.ts";
+import {
+  type Annotation,
+  type Capture,
+  type Frames,
+  writeSigmfArchive,
+  writeSigmfPair,
+  writeWav,
+} from "../format/sample_writer.ts";
 import { fileWarnings, frameReader, sampleBlocks, type SampleFile } from "../format/samples.ts";
-import { markDelayS } from "../format/sigmf/meta.ts";
+import { markDelayS } from "../format/sigmf/timeline.ts";
 import { findSync } from "./cutting/sync_search.ts";
 
 /** What a conversion keeps track of. */
@@ -65,22 +72,51 @@ async function* fitting24Bits(sweeps: AsyncIterable<Sweep>, { input, warn }: Job
   if (over) warn(`${input} has ${counted(over, "sample")} beyond full scale: clipped`);
 }
 
-function sweepFrames(file: AnyFile, recording: Recording, job: Job): Frames {
-  const { radar } = recording, complex = radar.signal === "iq";
+/** A file's annotations in time, since a copy may have other frames. */
+function annotationsOf({ annotations = [], runs, marks, sampleRateHz }: SampleFile): Annotation[] {
+  const starts = marks?.sweeps.map(({ first, timeS }) => ({ first, offsetS: timeS - marks.sweeps[0].timeS })) ?? runs;
+  function afterS(frame: number): number {
+    const { first, offsetS } = starts.findLast(({ first }) => first <= frame) ?? runs[0];
+    return offsetS + (frame - first) / sampleRateHz;
+  }
+  return annotations.map(({ first, fields }) => {
+    const count = Number(fields["core:sample_count"]) || 0;
+    return { fromS: afterS(first), toS: count ? afterS(first + count - 1) + 1 / sampleRateHz : afterS(first), fields };
+  });
+}
+
+function sweepFrames(file: AnyFile, recording: Recording, options: ConvertOptions, job: Job): Frames {
+  const { radar } = recording, complex = radar.signal === "iq", { samples } = file;
+  const startS = samples && fileStartS(samples, options.layout) || 0;
+  // A carrier that has been moved to 0 Hz is no longer where the source was tuned.
+  const frequencyHz = recording.carrierHz === 0
+    ? radar.waveform.segments[0].startHz
+    : samples?.frequencyHz ?? samples?.runs[0].frequencyHz;
   async function* blocks(): Frames["blocks"] {
     for await (const { timeS, segment, iq } of selected(recording, job)) {
       const values = complex ? iq : iq.filter((_, i) => i % 2 === 0);
-      yield { values, capture: { timeS: Math.round(timeS * 1e6) / 1e6 + markDelayS(radar), segment } };
+      const firstS = Math.round(timeS * 1e6) / 1e6 + markDelayS(radar);
+      yield { values, capture: { timeS: firstS, segment, frequencyHz, afterS: firstS - startS } };
     }
   }
   const bits = file.rdat?.sampleBytes === 3 ? 24 : undefined;
   const { sampleRateHz } = radar;
-  return { ...originOf(file), radar, sampleRateHz, channels: complex ? 2 : 1, complex, bits, blocks: blocks() };
+  const annotations = samples && annotationsOf(samples);
+  return {
+    ...originOf(file),
+    annotations,
+    radar,
+    sampleRateHz,
+    channels: complex ? 2 : 1,
+    complex,
+    bits,
+    blocks: blocks(),
+  };
 }
 
 /** A continuous capture as it is, with all its channels and gaps. */
 function plainFrames(file: SampleFile, options: ConvertOptions, job: Job): Frames {
-  const { sampleRateHz, channels, encoding, sampleBytes, notes } = file;
+  const { sampleRateHz, channels, encoding, sampleBytes, notes, credits } = file;
   const startS = fileStartS(file, options.layout), read = frameReader(file);
   async function* blocks(): Frames["blocks"] {
     for (const run of file.runs) {
@@ -89,9 +125,13 @@ function plainFrames(file: SampleFile, options: ConvertOptions, job: Job): Frame
         Math.max(0, Math.min(run.frames, Math.ceil((timeS - (startS ?? 0) - run.offsetS - 5e-7) * sampleRateHz)))
       );
       const offsetS = run.offsetS + from / sampleRateHz;
-      let capture: Capture | undefined = startS === undefined
-        ? { index: Math.max(0, Math.round(offsetS * sampleRateHz)) }
-        : { timeS: startS + offsetS };
+      let capture: Capture | undefined = {
+        ...startS === undefined
+          ? { index: Math.max(0, Math.round(offsetS * sampleRateHz)) }
+          : { timeS: startS + offsetS },
+        frequencyHz: run.frequencyHz ?? file.frequencyHz,
+        afterS: offsetS,
+      };
       for (const block of sampleBlocks(file, { first: run.first + from, frames: to - from }, read)) {
         const values = new Float32Array(channels * block[0].length);
         block.forEach((samples, c) => samples.forEach((value, i) => values[i * channels + c] = value));
@@ -104,11 +144,11 @@ function plainFrames(file: SampleFile, options: ConvertOptions, job: Job): Frame
     fileWarnings(file).forEach((message) => job.warn(message));
   }
   const bits = encoding === "float" || sampleBytes > 3 ? undefined : sampleBytes === 3 ? 24 : 16;
-  if (sampleBytes > (encoding === "float" ? 4 : 3)) {
+  if (sampleBytes > (encoding === "float" ? 4 : 3) && !file.low24) {
     job.warn(`${file.path} has ${8 * sampleBytes}-bit samples: rounded to 32-bit floats, which keep 24 bits`);
   }
   const complex = file.complex ?? (channels === 2 && !findSync(file, [0, 1]));
-  return { sampleRateHz, channels, complex, bits, notes, blocks: blocks() };
+  return { sampleRateHz, channels, complex, bits, notes, credits, annotations: annotationsOf(file), blocks: blocks() };
 }
 
 /** Converts one recording. See `convertRecording`. */
@@ -124,9 +164,16 @@ export async function convert(input: string, output: string, options: ConvertOpt
   let files = [output];
   if (target === "archive") {
     const sweeps = selected(recording!, job);
-    await writeArchive(output, recording!.radar, file.rdat ? sweeps : fitting24Bits(sweeps, job), originOf(file));
+    const { credits = {}, ...origin } = originOf(file), { "core:extensions": _, ...fields } = credits;
+    const sigmf = { ...fields, ...file.samples?.frequencyHz && { "core:frequency": file.samples.frequencyHz } };
+    const theirs = !file.samples?.marks && Object.keys(sigmf).length, lost = file.samples?.annotations?.length;
+    if (lost) {
+      warn(`${input} has ${counted(lost, "annotation")}, which an archive cannot hold. SigMF and WAV keep them`);
+    }
+    const kept = { ...origin, ...theirs && { notes: { ...origin.notes, sigmf } } };
+    await writeArchive(output, recording!.radar, file.rdat ? sweeps : fitting24Bits(sweeps, job), kept);
   } else {
-    const frames = recording ? sweepFrames(file, recording, job) : plainFrames(file.samples!, options, job);
+    const frames = recording ? sweepFrames(file, recording, options, job) : plainFrames(file.samples!, options, job);
     const stem = output.replace(/\.sigmf-(meta|data)$/i, "");
     if (target === "sigmf") files = [`${stem}.sigmf-meta`, `${stem}.sigmf-data`], await writeSigmfPair(stem, frames);
     else await (target === "wav" ? writeWav : writeSigmfArchive)(output, frames);

@@ -32,6 +32,8 @@ export interface Inspection {
   endS?: number;
   /** Where the file or the setup gives it. */
   radar?: Radar;
+  /** The radio frequency that the receiver was tuned to, if the file or its name says. */
+  frequencyHz?: number;
   /** The sync channel, and the median time between its edges. */
   sync?: { channel: number; rampS: number };
   /** What the writer stored with the recording. */
@@ -112,8 +114,14 @@ async function inspectSamples(opened: AnyFile, file: SampleFile, setup: FileSetu
   const { format, sampleRateHz, notes, marks, path } = file;
   const levels = Array.from({ length: file.channels }, () => new Level(clippingLevel(file)));
   for (const block of sampleBlocks(file)) block.forEach((samples, c) => levels[c].add(samples));
-  const basics = { format, sampleRateHz, ...summary(levels), notes };
-  if (marks || setup.waveform) {
+  const basics = {
+    format,
+    sampleRateHz,
+    ...summary(levels),
+    notes,
+    ...file.frequencyHz && { frequencyHz: file.frequencyHz },
+  };
+  if (marks || setup.waveform || file.waveform) {
     const recording = recordingOf(opened, setup), warnings: string[] = [];
     const seen = await tally(recording.radar, recording.sweeps((message) => warnings.push(message)));
     return { ...basics, sweeps: marks?.sweeps.length ?? seen.usableSweeps, ...seen, warnings };

@@ -1,3 +1,4 @@
+import { type Named, readName } from "../format/names.ts";
 import { InputError } from "../radar/checks.ts";
 import type { Recording } from "../radar/radar.ts";
 import { waveformKind } from "../radar/waveform.ts";
@@ -9,12 +10,15 @@ import { type Chunks, type RdatFile, rdatSweeps } from "../format/archive/reader
 import { containerOf, mainPath } from "../format/recognise.ts";
 import { repaired } from "./repair.ts";
 import type { Description, Origin, SampleFile } from "../format/samples.ts";
+import { withQInTime } from "./skew.ts";
 
 export { fileSize };
 
 /** A setup that also holds what the metadata of a SigMF pair said, so that the dataset alone can be opened again. */
 export interface KnownSetup extends FileSetup {
   described?: Description;
+  /** What the file's name says. It is here to key the cache, which knows a file by its content. */
+  named?: Named;
 }
 
 /** An opened file. For a SigMF pair, `path` and `bytes` are the dataset's. */
@@ -26,41 +30,36 @@ export type AnyFile =
   );
 
 /** The readers of samples are loaded only when needed, since most runs read archives. */
-async function sampleFile(path: string, bytes: number, described: Description): Promise<AnyFile> {
+async function sampleFile(samples: SampleFile, bytes: number): Promise<AnyFile> {
   const { sampleRecording } = await import("./cutting/sample_sweeps.ts");
-  const samples = { ...described, path };
-  return { path, bytes, samples, cut: (setup) => sampleRecording(samples, setup) };
+  return { path: samples.path, bytes, samples, cut: (setup) => sampleRecording(samples, setup) };
 }
 
-async function openOther(path: string, bytes: number, setup: FileSetup): Promise<AnyFile> {
+/** An archive, or nothing for a file that is to be read as headerless samples. */
+async function archiveOrNot(path: string, bytes: number, setup: FileSetup): Promise<RdatFile | undefined> {
   try {
-    return { path, bytes, rdat: await openRdat(path, bytes, setup) };
+    return await openRdat(path, bytes, setup);
   } catch (error) {
     if (!(error instanceof NotARecording)) throw error;
-    if (setup.layout?.datatype === undefined || readBytes(path, 0, 3).join() === "31,139,8") {
-      if (!/\.sigmf-data$/i.test(path)) throw error;
-      throw new InputError("its .sigmf-meta is missing. Without it, give --datatype and --sample-rate-hz");
-    }
-    return sampleFile(path, bytes, (await import("../format/headerless.ts")).describeHeaderless(bytes, setup));
+    const typed = setup.layout?.datatype ?? readName(path)?.layout;
+    if (typed && readBytes(path, 0, 3).join() !== "31,139,8") return undefined;
+    if (!/\.sigmf-data$/i.test(path)) throw error;
+    throw new InputError("its .sigmf-meta is missing. Without it, give --datatype and --sample-rate-hz");
   }
 }
 
 /** Reads a file's header or metadata. With `bytes`, nothing beyond that size is read. */
 export async function openFile(given: string, bytes?: number, setup: KnownSetup = {}): Promise<AnyFile> {
-  if (setup.described) return sampleFile(given, bytes ?? fileSize(given), setup.described);
+  if (setup.described) return sampleFile({ ...setup.described, path: given }, bytes ?? fileSize(given));
   if (setup.layout !== undefined) checkLayout(setup.layout);
   const path = mainPath(given);
   bytes ??= fileSize(path);
   try {
     const container = containerOf(path);
-    if (container === "other") return await openOther(path, bytes, setup);
-    if (container === "wav") {
-      return await sampleFile(path, bytes, (await import("../format/wav/wav.ts")).describeWav(path, bytes));
-    }
-    const { describeSigmfArchive, openSigmfPair } = await import("../format/sigmf/sigmf.ts");
-    if (container === "tar") return await sampleFile(path, bytes, describeSigmfArchive(path, bytes, setup));
-    const { path: dataPath, bytes: dataBytes, ...described } = openSigmfPair(path, setup);
-    return await sampleFile(dataPath, dataBytes, described);
+    const rdat = container === "other" ? await archiveOrNot(path, bytes, setup) : undefined;
+    if (rdat) return { path, bytes, rdat };
+    const { describe } = await import("../format/describe.ts"), samples = await describe(container, path, bytes, setup);
+    return await sampleFile(samples, samples.path === path ? bytes : fileSize(samples.path));
   } catch (error) {
     throw readError(path, error);
   }
@@ -84,7 +83,7 @@ export function statedBy({ rdat, samples }: AnyFile): Stated {
 
 /** What an opened file keeps of its origin. */
 export function originOf({ rdat, samples }: AnyFile): Origin {
-  return { notes: (rdat?.extension ?? samples)?.notes, header: (rdat ?? samples).header };
+  return { notes: (rdat?.extension ?? samples)?.notes, header: (rdat ?? samples).header, credits: samples?.credits };
 }
 
 /** Whether a file's notes say that the simulator or the emulated station made it. */
@@ -97,12 +96,13 @@ export function isSimulated(file: AnyFile): boolean {
 export function recordingOf(file: AnyFile, setup: FileSetup, unpack?: (file: RdatFile) => Chunks): Recording {
   if (file.samples && !file.samples.marks) return file.cut(setup);
   const { rdat } = file, carrierHz = setup.layout?.carrierHz;
-  const marked: Recording = rdat
+  const stored: Recording = rdat
     ? {
       radar: rdat.radar,
       sweeps: (warn = () => {}) => archiveSweeps(rdat, rdatSweeps(rdat, warn, unpack?.(rdat)), warn),
     }
     : file.cut(setup);
+  const marked = withQInTime(stored, file.path, setup.layout);
   if (carrierHz === undefined) return marked;
   if (waveformKind(marked.radar.waveform) === "cw" && marked.radar.signal === "iq") return { ...marked, carrierHz };
   throw new InputError(

@@ -9,11 +9,11 @@ import {
   type SweepWindow,
 } from "../dsp/frames.ts";
 import type { RangeConvolution, RunView, WindowView } from "../dsp/views.ts";
-import { rangeBinKm, velocityMS } from "../radar/beat.ts";
+import { measuredVelocityMS, rangeBinKm } from "../radar/beat.ts";
 import { InputError, type Span } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import { binHz, type Radar, type Recording } from "../radar/radar.ts";
-import { bandHz, cycleS, endHz, segmentLabel, type Waveform, waveformKind } from "../radar/waveform.ts";
+import { bandHz, cycleS, endHz, segmentLabel, spanS, type Waveform, waveformKind } from "../radar/waveform.ts";
 import { edges, frequencyUnit, rangeUnit, scaled, windowLabel } from "../plot/parts/axes.ts";
 import { LINE_COLORS } from "../plot/parts/colors.ts";
 import { figure, layer, type PlotSpec, position, short } from "../plot/parts/figure.ts";
@@ -33,7 +33,8 @@ export function waveformSpec(waveform: Waveform, subtitle: readonly string[] = [
   const margin = 0.08 * (high - low) || 1e-3 * high;
   let elapsedS = 0;
   const rows = waveform.segments.map((segment, s) => {
-    const [start, end] = scaled([elapsedS, elapsedS += segment.durationS], time);
+    const [start, end] = scaled([elapsedS, elapsedS + segment.durationS], time);
+    elapsedS += spanS(segment);
     const [from, to] = scaled([segment.startHz, endHz(segment)], band);
     return { start, end, from, to, segment: segmentLabel(waveform, s) };
   });
@@ -52,7 +53,7 @@ export function radarSpec(radar: Radar): PlotSpec {
   const binKm = rangeBinKm(radar), unit = rangeUnit([0, 5 * binKm]);
   const bin = [
     `${short(binHz(radar), 3)} Hz`,
-    `${short(velocityMS(radar.waveform, binHz(radar)), 3)} m/s`,
+    `${short(measuredVelocityMS(radar, binHz(radar)), 3)} m/s`,
     ...Number.isFinite(binKm) ? [`${short(binKm * unit.scale, 3)} ${unit.name}`] : [],
   ];
   const sampling = `${radar.samplesPerSweep} samples a sweep at ${radar.sampleRateHz} Hz`;

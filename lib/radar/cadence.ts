@@ -1,7 +1,7 @@
 // Telling from time stamps whether one sweep follows another.
 
 import type { Radar, Sweep } from "./radar.ts";
-import { cycleS, type Waveform } from "./waveform.ts";
+import { cycleS, spanS, type Waveform } from "./waveform.ts";
 
 /** When a sweep began, and which segment it was. */
 export type Stamp = Pick<Sweep, "timeS" | "segment">;
@@ -50,7 +50,7 @@ export function turnToTurnS(waveform: Waveform, periodS: number, from: number, t
   const { segments } = waveform;
   let elapsedS = 0, segment = from;
   do {
-    elapsedS += segments[segment].durationS;
+    elapsedS += spanS(segments[segment]);
     segment = (segment + 1) % segments.length;
     if (segment === 0) elapsedS += periodS - cycleS(waveform);
   } while (segment !== to);
@@ -59,7 +59,7 @@ export function turnToTurnS(waveform: Waveform, periodS: number, from: number, t
 
 /** How far a sweep may lie from its expected time. A resting radar is paced by software, so its period wanders. */
 export function slackS(waveform: Waveform, periodS: number): number {
-  return (waveform.segments.reduce((s, { durationS }) => Math.min(s, durationS), Infinity) + periodS -
+  return (waveform.segments.reduce((s, segment) => Math.min(s, spanS(segment)), Infinity) + periodS -
     cycleS(waveform)) / 2;
 }
 
@@ -76,7 +76,7 @@ export function advance(waveform: Waveform, periodS: number, previous: Stamp, ne
   let expectedS = 0;
   for (let steps = 1; steps <= count + 1 && elapsedS > 0; steps++) {
     const segment = (previous.segment + steps) % count;
-    expectedS += segments[(segment + count - 1) % count].durationS + (segment === 0 ? restS : 0);
+    expectedS += spanS(segments[(segment + count - 1) % count]) + (segment === 0 ? restS : 0);
     if (segment === next.segment && Math.abs(elapsedS - expectedS) <= toleranceS) return steps;
   }
   return undefined;

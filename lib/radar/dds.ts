@@ -71,6 +71,11 @@ function steps(segments: readonly Segment[]): Step[] {
 
 /** Quantises a waveform to the AD9954's words, or explains why no words come near. */
 export function quantise({ segments }: Waveform): DdsPlan {
+  if (segments.some((segment) => segment.pauseS)) {
+    throw new InputError(
+      "The synthesiser cannot fall silent between sweeps: use a steady segment in place of the pause",
+    );
+  }
   const words = steps(segments).map((step, i): DdsWords => {
     const segment = segments[i];
     const [ftw0, ftw1] = [segment.startHz, endHz(segment)].sort((a, b) => a - b).map(frequencyWord);
@@ -89,7 +94,7 @@ export function quantise({ segments }: Waveform): DdsPlan {
   const made = segments.map((segment, i): Segment => {
     if (segment.slopeHzPerS === 0) return segment;
     const slopeHzPerS = Math.sign(segment.slopeHzPerS) * stepSlopeHzPerS(words[i]);
-    return { startHz: segment.startHz, slopeHzPerS, durationS: segment.durationS * segment.slopeHzPerS / slopeHzPerS };
+    return { ...segment, slopeHzPerS, durationS: segment.durationS * segment.slopeHzPerS / slopeHzPerS };
   });
   return { words, waveform: { segments: made } };
 }

@@ -1,4 +1,4 @@
-import { LIGHT_M_S, maxRangeKm, rangeBinKm, velocityMS } from "./beat.ts";
+import { maxRangeKm, measuredVelocityMS, rangeBinKm, waveSpeedMS } from "./beat.ts";
 import { InputError } from "./checks.ts";
 import { type DdsPlan, quantise } from "./dds.ts";
 import { binHz, checkRadar, type Radar } from "./radar.ts";
@@ -40,7 +40,7 @@ export interface DesignFigures {
 export function designFigures(radar: Radar): DesignFigures {
   const { waveform } = checkRadar(radar);
   const [low, high] = bandHz(waveform);
-  const kind = waveformKind(waveform);
+  const kind = waveformKind(waveform), speed = waveSpeedMS(waveform.segments[0]);
   let dds: DesignFigures["dds"];
   try {
     dds = quantise(waveform);
@@ -51,16 +51,16 @@ export function designFigures(radar: Radar): DesignFigures {
   return {
     kind,
     bandHz: [low, high],
-    wavelengthM: [LIGHT_M_S / high, LIGHT_M_S / low],
+    wavelengthM: [speed / high, speed / low],
     bandwidthHz: high - low,
     sweepS: waveform.segments[0].durationS,
     cycleS: cycleS(waveform),
     samplingS: 1 / binHz(radar),
     frequencyResolutionHz: binHz(radar),
     rangeResolutionKm: rangeBinKm(radar),
-    velocityResolutionMS: velocityMS(waveform, binHz(radar)),
+    velocityResolutionMS: measuredVelocityMS(radar, binHz(radar)),
     maxRangeKm: maxRangeKm(radar),
-    settledRangeKm: radar.delayS * LIGHT_M_S / 2e3,
+    settledRangeKm: radar.delayS * speed / 2e3,
     maxDopplerHz: kind === "sawtooth" ? 0.5 / cycleS(waveform) : radar.sampleRateHz / (kind === "cw" ? 2 : 4),
     dds,
   };

@@ -1,4 +1,4 @@
-import { checkKeys, checkNumber, InputError } from "./checks.ts";
+import { checkNumber, checkOptions, InputError } from "./checks.ts";
 
 /** A stretch of transmission whose frequency is linear in time. A slope of zero is CW. */
 export interface Segment {
@@ -6,8 +6,12 @@ export interface Segment {
   readonly startHz: number;
   /** Positive for an up sweep, and zero for CW. */
   readonly slopeHzPerS: number;
-  /** From its turn to the next. */
+  /** From its turn to its end. */
   readonly durationS: number;
+  /** From its end to the next turn. Default 0. */
+  readonly pauseS?: number;
+  /** The speed of the wave, as in ice or for sound. Default: that of light. All segments have the same. */
+  readonly waveSpeedMS?: number;
 }
 
 /** A cycle of segments, repeated for as long as the radar runs. */
@@ -24,10 +28,16 @@ export interface Ramp {
   bandwidthHz: number;
   /** How long it takes to rise. */
   sweepS: number;
+  /** From the start of one cycle to the next, if the radar pauses between them. A sawtooth's cycle is one ramp. */
+  periodS?: number;
+  /** Default: the speed of light. It is about 1.68e8 in ice, and 343 for sound in air. */
+  waveSpeedMS?: number;
 }
 
 const FREQUENCY = { unit: "Hz", above: 0, max: 1e12 };
 const DURATION = { unit: "s", min: 1e-6, max: 600 };
+const PAUSE = { unit: "s", min: 0, max: 3600 };
+const SPEED = { unit: "m/s", min: 1, max: 3e8 };
 
 /** Any cycle of segments. The other constructors are special cases of this one. */
 export function waveform(segments: readonly Segment[]): Waveform {
@@ -36,11 +46,16 @@ export function waveform(segments: readonly Segment[]): Waveform {
   }
   return {
     segments: segments.map((segment, i) => {
-      checkKeys(`segments[${i}]`, segment, ["startHz", "slopeHzPerS", "durationS"]);
+      const limits = { pauseS: PAUSE, waveSpeedMS: SPEED };
+      checkOptions(`segments[${i}]`, segment, limits, ["startHz", "slopeHzPerS", "durationS"]);
+      const { pauseS, waveSpeedMS } = segment;
+      if (waveSpeedMS !== segments[0].waveSpeedMS) throw new InputError("All segments must have one waveSpeedMS");
       const checked = {
         startHz: checkNumber(`segments[${i}].startHz`, segment.startHz, FREQUENCY),
         slopeHzPerS: checkNumber(`segments[${i}].slopeHzPerS`, segment.slopeHzPerS, { unit: "Hz/s" }),
         durationS: checkNumber(`segments[${i}].durationS`, segment.durationS, DURATION),
+        ...pauseS && { pauseS },
+        ...waveSpeedMS && { waveSpeedMS },
       };
       if (endHz(checked) <= 0) throw new InputError(`segments[${i}] sweeps down through 0 Hz`);
       return checked;
@@ -49,7 +64,7 @@ export function waveform(segments: readonly Segment[]): Waveform {
 }
 
 function upAndDown(owner: string, ramp: Ramp, share = 1): Segment[] {
-  checkKeys(owner, ramp, ["startHz", "bandwidthHz", "sweepS"]);
+  checkOptions(owner, ramp, { periodS: PAUSE, waveSpeedMS: SPEED }, ["startHz", "bandwidthHz", "sweepS"]);
   const startHz = checkNumber(`${owner}.startHz`, ramp.startHz, FREQUENCY);
   const bandwidthHz = share * checkNumber(`${owner}.bandwidthHz`, ramp.bandwidthHz, FREQUENCY);
   const durationS = checkNumber(`${owner}.sweepS`, ramp.sweepS, DURATION);
@@ -59,32 +74,43 @@ function upAndDown(owner: string, ramp: Ramp, share = 1): Segment[] {
   ];
 }
 
+/** A cycle with the ramp's wave speed, and with a pause at its end if the ramp's period leaves one. */
+function cycleOf({ periodS, waveSpeedMS }: Ramp, segments: readonly Segment[]): Waveform {
+  const sweptS = cycleS({ segments }), spareS = (periodS ?? sweptS) - sweptS;
+  if (spareS < -1e-9 * sweptS) {
+    throw new InputError(`periodS is ${periodS}, but the sweeps of one cycle take ${Number(sweptS.toPrecision(6))} s`);
+  }
+  const pauseS = spareS > 1e-9 * sweptS ? spareS : 0;
+  return waveform(segments.map((s, i) => ({ ...s, waveSpeedMS, pauseS: i === segments.length - 1 ? pauseS : 0 })));
+}
+
 /** Up, then down again (Cooper 2006, section 2.1.1). */
 export function triangle(ramp: Ramp): Waveform {
-  return waveform(upAndDown("triangle", ramp));
+  return cycleOf(ramp, upAndDown("triangle", ramp));
 }
 
 /** A triangle, then one of half the bandwidth in the same time (section 5.6). */
 export function twoBandwidth(ramp: Ramp): Waveform {
-  return waveform([...upAndDown("twoBandwidth", ramp), ...upAndDown("twoBandwidth", ramp, 0.5)]);
+  return cycleOf(ramp, [...upAndDown("twoBandwidth", ramp), ...upAndDown("twoBandwidth", ramp, 0.5)]);
 }
 
 /** Up sweeps only (section 2.1.2). */
 export function sawtooth(ramp: Ramp): Waveform {
-  return waveform(upAndDown("sawtooth", ramp).slice(0, 1));
+  return cycleOf(ramp, upAndDown("sawtooth", ramp).slice(0, 1));
 }
 
 /** A triangle, then a steady carrier at `startHz` for one sweep time (section 5.5.2). */
 export function sweepCw(ramp: Ramp): Waveform {
   const [up, down] = upAndDown("sweepCw", ramp);
-  return waveform([up, down, { ...up, slopeHzPerS: 0 }]);
+  return cycleOf(ramp, [up, down, { ...up, slopeHzPerS: 0 }]);
 }
 
 /** A steady carrier, cut into blocks of `blockS` seconds. It measures Doppler but not range. */
-export function cw(carrier: { frequencyHz: number; blockS: number }): Waveform {
-  checkKeys("cw", carrier, ["frequencyHz", "blockS"]);
+export function cw(carrier: { frequencyHz: number; blockS: number; waveSpeedMS?: number }): Waveform {
+  checkOptions("cw", carrier, { waveSpeedMS: SPEED }, ["frequencyHz", "blockS"]);
   const startHz = checkNumber("cw.frequencyHz", carrier.frequencyHz, FREQUENCY);
-  return waveform([{ startHz, slopeHzPerS: 0, durationS: checkNumber("cw.blockS", carrier.blockS, DURATION) }]);
+  const durationS = checkNumber("cw.blockS", carrier.blockS, DURATION);
+  return waveform([{ startHz, slopeHzPerS: 0, durationS, waveSpeedMS: carrier.waveSpeedMS }]);
 }
 
 /** The frequency at which a segment ends. */
@@ -92,9 +118,14 @@ export function endHz(segment: Segment): number {
   return segment.startHz + segment.slopeHzPerS * segment.durationS;
 }
 
-/** The time that one cycle takes. */
+/** The time from a segment's turn to the next. */
+export function spanS({ durationS, pauseS = 0 }: Segment): number {
+  return durationS + pauseS;
+}
+
+/** The time that one cycle takes, with its pauses. */
 export function cycleS({ segments }: Waveform): number {
-  return segments.reduce((sum, segment) => sum + segment.durationS, 0);
+  return segments.reduce((sum, segment) => sum + spanS(segment), 0);
 }
 
 /** The lowest and highest frequency transmitted. */
@@ -112,7 +143,8 @@ export function sameWaveform(a: Waveform, b: Waveform, tolerance = 1e-9): boolea
   const close = (x: number, y: number) => Math.abs(x - y) <= tolerance * Math.max(Math.abs(x), Math.abs(y));
   return a.segments.length === b.segments.length && a.segments.every((s, i) => {
     const t = b.segments[i];
-    return close(s.startHz, t.startHz) && close(s.slopeHzPerS, t.slopeHzPerS) && close(s.durationS, t.durationS);
+    return close(s.startHz, t.startHz) && close(s.slopeHzPerS, t.slopeHzPerS) && close(s.durationS, t.durationS) &&
+      close(spanS(s), spanS(t)) && close(s.waveSpeedMS ?? 0, t.waveSpeedMS ?? 0);
   });
 }
 
@@ -129,11 +161,12 @@ const RAMP_WAVEFORMS = {
 
 /** Which constructor gives this waveform, if any. */
 export function waveformKind(given: Waveform): WaveformKind {
-  const { startHz, slopeHzPerS, durationS } = given.segments[0];
+  const { startHz, slopeHzPerS, durationS, waveSpeedMS } = given.segments[0];
   if (given.segments.every((segment) => segment.slopeHzPerS === 0)) return "cw";
   if (slopeHzPerS <= 0) return given.segments.length === 1 ? "sawtooth" : "custom";
-  const ramp = { startHz, bandwidthHz: slopeHzPerS * durationS, sweepS: durationS };
-  const match = Object.entries(RAMP_WAVEFORMS).find(([, make]) => sameWaveform(given, make(ramp)));
+  const ramp = { startHz, bandwidthHz: slopeHzPerS * durationS, sweepS: durationS, waveSpeedMS };
+  const swept = { segments: given.segments.map((segment) => ({ ...segment, pauseS: 0 })) };
+  const match = Object.entries(RAMP_WAVEFORMS).find(([, make]) => sameWaveform(swept, make(ramp)));
   return (match?.[0] ?? "custom") as WaveformKind;
 }
 

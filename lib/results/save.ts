@@ -67,6 +67,7 @@ function endingOf(run: Analysis): Ending {
   const kind = method === "convolution" ? { measure: "magnitude", snr: flat } as const : { measure: "power" } as const;
   return {
     attributes: {
+      Conventions: "CF-1.8",
       format: RESULTS_FORMAT,
       version: VERSION,
       title,

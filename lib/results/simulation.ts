@@ -1,28 +1,46 @@
 import { dirname } from "node:path";
 import { Windower } from "../dsp/spectra/windows.ts";
-import { fileError } from "../format/files.ts";
 import { writeRecording } from "../format/archive/writer.ts";
+import { writeNew } from "../format/output.ts";
 import { checkOptions, InputError } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import { checkRadar, type Radar } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";
-import { type Scene, sceneStartS } from "../sim/scene.ts";
+import { cycleS } from "../radar/waveform.ts";
+import { checkScene, type Scene, sceneStartS } from "../sim/scene.ts";
 import { sceneTruth, sceneTurns, simulate, unheardEchoes } from "../sim/simulate.ts";
 import { prepareFolder, snakeCase } from "./save.ts";
 import { INTEGRATION_LIMITS } from "../workflow/workflow.ts";
 
+type Truth = { timeS: number; durationS: number; echoes: Echo[] };
+
+function* truthWindows(radar: Radar, scene: Scene, options: { integrationS?: number }): Generator<Truth> {
+  const windower = new Windower(radar, options), startS = sceneStartS(scene), iq = new Float32Array();
+  for (const { sceneS, segment } of sceneTurns(radar, scene)) {
+    for (const { timeS, durationS } of windower.push({ timeS: startS + sceneS, segment, iq })) {
+      yield { timeS, durationS, echoes: sceneTruth(radar, scene, { timeS, durationS }) };
+    }
+  }
+}
+
 /** What a scene holds in each window that an analysis with this integration time would cut from it. */
-export function truthOf(
-  radar: Radar,
-  scene: Scene,
-  options: { integrationS?: number } = {},
-): { timeS: number; durationS: number; echoes: Echo[] }[] {
+export function truthOf(radar: Radar, scene: Scene, options: { integrationS?: number } = {}): Truth[] {
   checkOptions("options", options, { integrationS: INTEGRATION_LIMITS });
-  const windower = new Windower(checkRadar(radar), options);
-  const startS = sceneStartS(scene), iq = new Float32Array();
-  return [...sceneTurns(radar, scene)]
-    .flatMap(({ sceneS, segment }) => windower.push({ timeS: startS + sceneS, segment, iq }))
-    .map(({ timeS, durationS }) => ({ timeS, durationS, echoes: sceneTruth(radar, scene, { timeS, durationS }) }));
+  checkSize(checkRadar(radar), scene);
+  return [...truthWindows(radar, scene, options)];
+}
+
+/** A month of the 2004 radar is 150 GB. */
+const MOST_BYTES = 2e11;
+
+function checkSize({ waveform, samplesPerSweep }: Radar, scene: Scene): void {
+  const bytes = checkScene(scene).durationS / cycleS(waveform) * waveform.segments.length * 6 * samplesPerSweep;
+  if (bytes <= MOST_BYTES) return;
+  throw new InputError(
+    `Cannot simulate ${scene.durationS} s: that is ${
+      Number((bytes / 1e9).toPrecision(2))
+    } GB of samples, and the limit is ${MOST_BYTES / 1e9} GB`,
+  );
 }
 
 /** Writes a scene as a recording, and its truth as `path` + ".truth.json". It never replaces a recording. */
@@ -35,17 +53,23 @@ export async function saveSimulation(
   if (/\.(wav|sigmf(-meta|-data)?)$/i.test(path)) {
     throw new InputError(`Cannot simulate into ${path}: write a .rdat24.gz file, and then convert that`);
   }
-  const recording = simulate(radar, scene);
-  const truth = truthOf(radar, scene, options);
+  checkOptions("options", options, { integrationS: INTEGRATION_LIMITS });
+  const recording = simulate(radar, scene), truthPath = `${path}.truth.json`;
+  checkSize(radar, scene);
   await prepareFolder(dirname(path));
   const sweeps = await writeRecording(path, recording, { simulated: true, seed: scene.seed ?? 1 });
-  const windows = truth.map(({ timeS, durationS, echoes }) => ({
-    time: isoTime(timeS),
-    durationS,
-    echoes: echoes.map(({ timeS: _time, durationS: _duration, ...echo }) => echo),
-  }));
-  const truthPath = `${path}.truth.json`;
-  await Deno.writeTextFile(truthPath, JSON.stringify(snakeCase({ radar, scene, windows }), null, 1) + "\n")
-    .catch((error) => Promise.reject(fileError("write", truthPath, error)));
+  await Deno.remove(truthPath).catch(() => {}); // One that is in the way is reported when it is written.
+  await writeNew([truthPath], async ([out]) => {
+    const put = (text: string) => out.write(new TextEncoder().encode(text));
+    put(JSON.stringify(snakeCase({ radar, scene }), null, 1).replace(/\n}$/, ',\n "windows": ['));
+    let separator = "";
+    for (const { timeS, durationS, echoes } of truthWindows(radar, scene, options)) {
+      const rows = echoes.map(({ timeS: _time, durationS: _duration, ...echo }) => echo);
+      put(`${separator}\n  ${JSON.stringify(snakeCase({ time: isoTime(timeS), durationS, echoes: rows }))}`);
+      separator = ",";
+      await out.breathe();
+    }
+    put("\n ]\n}\n");
+  });
   return { sweeps, truthPath, warnings: unheardEchoes(radar, scene) };
 }

@@ -1,6 +1,6 @@
 // The baseband signal of a scene's targets, in units of the sky's RMS.
 
-import { beatHz, beatHzPerKm, LIGHT_M_S, steepestHzPerKm, wavelengthM } from "../radar/beat.ts";
+import { beatHz, beatHzPerKm, steepestHzPerKm, wavelengthM, waveSpeedMS } from "../radar/beat.ts";
 import { binHz, type Radar } from "../radar/radar.ts";
 import type { Segment } from "../radar/waveform.ts";
 import type { Random } from "./random.ts";
@@ -73,9 +73,10 @@ export function coherentSignal(
 ): Float64Array {
   const iq = new Float64Array(2 * block.frames);
   const { segment, sceneS, sinceTurnS } = block;
-  const fromCentreHz = segment.startHz + segment.slopeHzPerS * sinceTurnS - LIGHT_M_S / wavelengthM(radar.waveform);
+  const fromCentreHz = segment.startHz + segment.slopeHzPerS * sinceTurnS -
+    waveSpeedMS(segment) / wavelengthM(radar.waveform);
   for (const { offsetKm, offsetHz, turns } of points) {
-    const delayS = 2e3 * (rangeAtKm(echo, sceneS) + offsetKm) / LIGHT_M_S;
+    const delayS = 2e3 * (rangeAtKm(echo, sceneS) + offsetKm) / waveSpeedMS(segment);
     const dopplerHz = echo.dopplerHz + offsetHz;
     const hz = dopplerHz - segment.slopeHzPerS * delayS;
     if (Math.abs(hz) > radar.sampleRateHz / 2) continue; // The sound card's filter removes it.

@@ -1,7 +1,8 @@
-import { beatHz, velocityMS } from "../radar/beat.ts";
+import { beatHz, measuredVelocityMS } from "../radar/beat.ts";
 import type { Echo } from "../radar/echo.ts";
 import { checkRadar, type Radar, type Recording, type Sweep } from "../radar/radar.ts";
 import type { WindowTime } from "../dsp/frames.ts";
+import { spanS } from "../radar/waveform.ts";
 import { Random } from "./random.ts";
 import { momentsOf } from "./regions.ts";
 import { meteorsBetween, scenePieces } from "./targets.ts";
@@ -15,7 +16,7 @@ export function* sceneTurns(radar: Radar, scene: Scene): Generator<{ sceneS: num
   for (let sceneS = 0, segment = 0;; segment = (segment + 1) % segments.length) {
     if (sceneS + segments[segment].durationS > scene.durationS + 1e-9) return;
     yield { sceneS, segment };
-    sceneS += segments[segment].durationS + random.uniform(0, scene.noise?.jitterS ?? 0);
+    sceneS += spanS(segments[segment]) + random.uniform(0, scene.noise?.jitterS ?? 0);
   }
 }
 
@@ -66,7 +67,7 @@ export function sceneTruth(radar: Radar, scene: Scene, { timeS, durationS }: Win
     const snrDb = echo.snrDb + 10 * Math.log10(power / POINTS);
     if (!(snrDb >= FAINTEST_DB)) return [];
     const { dopplerHz, widthHz = 0, extentKm = 0, type = "unknown" } = echo;
-    const velocity = velocityMS(radar.waveform, dopplerHz);
+    const velocity = measuredVelocityMS(radar, dopplerHz);
     return [{
       timeS,
       durationS,

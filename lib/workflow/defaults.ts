@@ -1,13 +1,13 @@
-import { reachesERegion } from "../dsp/search.ts";
+import { reachesERegion, seesHardTargets, usualIntegrationS } from "../dsp/search.ts";
 import { rangeBinKm, velocityMS } from "../radar/beat.ts";
 import { COOPER_RAMP, COOPER_RECEIVER } from "../radar/cooper.ts";
 import { binHz, type Radar } from "../radar/radar.ts";
-import { triangle, waveformKind } from "../radar/waveform.ts";
+import { cycleS, triangle, waveformKind } from "../radar/waveform.ts";
 import { convolve, smooth, spectralSnr, subtractMirror } from "./steps/convolution.ts";
 import { classify, track } from "./steps/echoes.ts";
 import { fitEchoes } from "./steps/fit.ts";
 import type { AnyStep, Method } from "./steps/step.ts";
-import { taper } from "./steps/sweeps.ts";
+import { subtractPreviousCycle, taper } from "./steps/sweeps.ts";
 import { twoFft } from "./steps/two_fft.ts";
 import type { Workflow } from "./workflow.ts";
 
@@ -21,8 +21,13 @@ export function defaultMethod(radar: Radar): Method {
   return waveformKind(radar.waveform) === "sawtooth" ? "two-fft" : "fit";
 }
 
-/** A method's steps on sweeps. The echoes of a CW segment lie among the strongest hum, and need a full taper. */
+/** A method's steps on sweeps. */
 export function conditioningSteps(method: Method, radar: Radar): AnyStep[] {
+  // A small radar without Q watches what moves, under far stronger returns from the ground.
+  if (seesHardTargets(radar) && radar.signal === "real") {
+    return [subtractPreviousCycle(), ...method === "convolution" ? [taper()] : []];
+  }
+  // The echoes of a CW segment lie among the strongest hum, and need a full taper.
   return method === "fit" && radar.waveform.segments.some((segment) => !segment.slopeHzPerS) ? [taper()] : [];
 }
 
@@ -35,6 +40,10 @@ export function findingSteps(method: Method, radar: Radar): AnyStep[] {
 /** What follows them. The rules for types and the gates for tracks are those of the E region. */
 export function echoSteps(method: Method, radar: Radar): AnyStep[] {
   if (reachesERegion(radar)) return method === "fit" ? [classify(), track()] : [track()];
-  const velocityGateMS = velocityMS(radar.waveform, binHz(radar));
-  return [track({ velocityGateMS, rangeGateKm: Math.min(5 * rangeBinKm(radar), 1e6) })];
+  // The fit finds solid targets by their tracks.
+  if (method === "fit" && seesHardTargets(radar)) return [];
+  const cycle = cycleS(radar.waveform),
+    binS = method === "two-fft" ? usualIntegrationS(radar, cycle) / 4 : 1 / binHz(radar);
+  const velocityGateMS = velocityMS(radar.waveform, 1 / binS);
+  return [track({ velocityGateMS, rangeGateKm: Math.min(5 * rangeBinKm(radar), 1e6), rigid: seesHardTargets(radar) })];
 }

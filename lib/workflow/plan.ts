@@ -1,13 +1,12 @@
 // From a workflow and the flags that override it to the steps that will run.
 
 import type { Measure } from "../dsp/frames.ts";
-import { checkSearch, resolveSearch, type SearchOptions } from "../dsp/search.ts";
+import { checkSearch, resolveSearch, type SearchOptions, seesHardTargets, usualIntegrationS } from "../dsp/search.ts";
 import type { RunView } from "../dsp/views.ts";
 import { defaultPlots, type PlotRequest } from "../plot/requests.ts";
 import { checkChoice, checkNumber, InputError } from "../radar/checks.ts";
-import { COOPER_INTEGRATION_S } from "../radar/cooper.ts";
 import type { Radar } from "../radar/radar.ts";
-import { waveformKind } from "../radar/waveform.ts";
+import { cycleS, waveformKind } from "../radar/waveform.ts";
 import { conditioningSteps, defaultMethod, echoSteps, findingSteps } from "./defaults.ts";
 import { fromRecipe, hasRecipe, recipeOf } from "./steps/recipes.ts";
 import type { AnyStep, Detector, Method, StepRecipe } from "./steps/step.ts";
@@ -18,7 +17,7 @@ import { INTEGRATION_LIMITS, type Workflow } from "./workflow.ts";
 export interface Overrides extends SearchOptions {
   /** How echoes are found. Default: the fit, or two FFTs for a sawtooth. */
   method?: Method;
-  /** The length of a window, rounded to whole cycles. Default 4.5. */
+  /** The length of a window, rounded to whole cycles. Default 4.5, or about 0.12 for a short-range radar. */
   integrationS?: number;
   /** A ratio: of amplitudes for the convolution, of powers for the other methods. */
   snrThreshold?: number;
@@ -78,7 +77,10 @@ function withMethod(steps: readonly AnyStep[], method: Method, radar: Radar, war
   const finding = findingSteps(method, radar);
   finding.push(fromRecipe(recipeOf(finding.pop()!), defined({ rangeKm, dopplerHz })));
   const isClassify = (step: AnyStep) => step.step?.name === "classify";
-  const kept = steps.slice(at + 1).filter((step) => method === "fit" || !isClassify(step));
+  const tracksItself = method === "fit" && seesHardTargets(radar);
+  const kept = steps.slice(at + 1).filter((step) =>
+    tracksItself ? step.step?.name !== "track" : method === "fit" || !isClassify(step)
+  );
   const added = echoSteps(method, radar).filter((step) => !kept.some((own) => own.step?.name === step.step?.name));
   return [...finding, ...added.filter(isClassify), ...kept, ...added.filter((step) => !isClassify(step))];
 }
@@ -98,12 +100,24 @@ function withOverrides(steps: readonly AnyStep[], { rangeKm, dopplerHz, snrThres
   });
 }
 
+/** The time from one cycle to the next, and the cycles in the longest recording. */
+export interface Pace {
+  readonly periodS: number;
+  readonly mostCycles?: number;
+}
+
+/** A small radar's recording may be a single burst, shorter than the usual window. */
+function defaultIntegrationS(radar: Radar, { periodS, mostCycles = Infinity }: Pace): number {
+  return Math.min(usualIntegrationS(radar, periodS), seesHardTargets(radar) ? mostCycles * periodS : Infinity);
+}
+
 /** Settles what will run. `radar` is the first recording's, which decides the defaults. */
 export function makePlan(
   workflow: Partial<Workflow>,
   overrides: Overrides,
   radar: Radar,
   warn: (message: string) => void,
+  pace: Pace = { periodS: cycleS(radar.waveform) },
 ): Plan {
   const wanted = overrides.method ?? defaultMethod(radar);
   const all = workflow.steps ??
@@ -117,14 +131,19 @@ export function makePlan(
   const at = steps.findIndex((step) => step.step?.detector);
   const detector = steps[at]?.step?.detector;
   const published = steps.some((step) => step.step?.takes.includes("amplitudes"));
-  const needs = detector?.needs ?? { measure: published ? "magnitude" : "power", balance: false, sweepSteps: [] };
+  const needs = detector?.needs(radar) ??
+    { measure: published ? "magnitude" : "power", balance: false, sweepSteps: [] };
   const has = (name: string) => own.some((step) => step.step?.name === name);
   const sweepSteps = [
     ...overrides.swapIq && !has("swapIq") ? [swapIq()] : [],
     ...needs.sweepSteps.filter(({ name }) => !has(name)).map((recipe) => fromRecipe(recipe)),
     ...own,
   ];
-  const drawable = waveformKind(radar.waveform) === "cw" ? "cw" : detector?.method;
+  const drawable = waveformKind(radar.waveform) === "cw"
+    ? "cw"
+    : detector?.method === "fit" && seesHardTargets(radar)
+    ? "two-fft"
+    : detector?.method;
   const usualPlots = drawable
     ? defaultPlots(drawable)
     : defaultPlots("two-fft").filter((p) => !/^rangeDoppler/.test(p.kind));
@@ -132,7 +151,7 @@ export function makePlan(
     title: workflow.name ?? "FMCW radar echoes",
     method: detector?.method ?? "custom",
     integration: {
-      integrationS: overrides.integrationS ?? workflow.integrationS ?? COOPER_INTEGRATION_S,
+      integrationS: overrides.integrationS ?? workflow.integrationS ?? defaultIntegrationS(radar, pace),
       measure: needs.measure,
       balance: needs.balance,
       sweepSteps: sweepSteps.map(recipeOf),

@@ -26,7 +26,7 @@ export interface Workflow {
   readonly layout?: Layout;
   /** How the radar is wired, for recording. */
   readonly station?: Station;
-  /** The length of a window, rounded to whole cycles. Default 4.5. */
+  /** The length of a window, rounded to whole cycles. Default 4.5, or about 0.12 for a short-range radar. */
   readonly integrationS?: number;
   /** Default: fit, classify and track; for a sawtooth, two FFTs and track. */
   readonly steps?: readonly AnyStep[];

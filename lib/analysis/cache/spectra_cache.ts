@@ -10,7 +10,7 @@ import { type CacheOptions, resolveCache } from "./options.ts";
 import { type Entry, Store, storeFiles } from "./store.ts";
 
 /** Raise it with any change to what a file's parts hold: reading, windows, sweep steps or integration. */
-export const SPECTRA_VERSION = 5;
+export const SPECTRA_VERSION = 6;
 
 /** Failures that say nothing against the database. Damage shows in too many ways to list. */
 const CIRCUMSTANCE = /os error|read-?only|permission|access|locked|busy|disk is full|i\/o error|unable to open|napi/i;
@@ -41,6 +41,7 @@ export class SpectraCache implements AsyncDisposable {
   #broken = false;
   #readOnly = false;
   #corrupt = false;
+  #untrimmedBytes = 0;
 
   constructor(options: CacheOptions, readonly warn: (message: string) => void) {
     this.#store = (async () => await Store.open((this.#options = resolveCache(options)).dir))()
@@ -143,13 +144,20 @@ export class SpectraCache implements AsyncDisposable {
           await store.publish(name, { id, bytes, content: content.hash, label: resolve(path), usedAtMs: Date.now() });
           if (content.stamp) await store.note(content.stamp, content.hash);
         } else await store.discard(id);
-        await store.trim(maxBytes);
+        // Trimming reads every entry, so it waits until enough has been added to matter.
+        if ((this.#untrimmedBytes += bytes) > maxBytes / 10) await this.#trim(store);
       });
     }
   }
 
+  #trim(store: Store): Promise<void> {
+    this.#untrimmedBytes = 0;
+    return store.trim(this.#options!.maxMb * 1e6);
+  }
+
   /** Closes the database. A corrupt one is removed, so that the next run starts afresh. */
   async [Symbol.asyncDispose](): Promise<void> {
+    if (this.#untrimmedBytes) await this.#write((store) => this.#trim(store));
     await (await this.#store)?.close().catch((error) => this.#fail(error));
     if (this.#corrupt && this.#options) {
       await Promise.allSettled(storeFiles(this.#options.dir).map((path) => Deno.remove(path)));

@@ -5,7 +5,7 @@ import { inPhase } from "../../input/campaign/parts.ts";
 import { neededBetween } from "../../input/campaign/selection.ts";
 import type { Span } from "../../radar/checks.ts";
 import type { InputReport } from "../../results/analysis.ts";
-import { makePlan, type Plan } from "../../workflow/plan.ts";
+import { makePlan, type Pace, type Plan } from "../../workflow/plan.ts";
 import { checkWorkflow } from "../../workflow/workflow.ts";
 import type { CacheOptions } from "../cache/options.ts";
 import { cautions } from "../cautions.ts";
@@ -33,6 +33,11 @@ export interface Run {
   progress(share: number): void;
 }
 
+function paceOf(inputs: readonly Input[]): Pace {
+  const { periodS, radar } = inputs[0], most = Math.max(...inputs.map(({ likelySweeps }) => likelySweeps));
+  return { periodS, mostCycles: Math.floor(most / radar.waveform.segments.length) || undefined };
+}
+
 /** Looks at the start of each recording, and settles what will run. */
 export async function open(source: Source | undefined, options: AnalyseOptions): Promise<Run> {
   const workflow = options.workflow && checkWorkflow(options.workflow);
@@ -45,11 +50,11 @@ export async function open(source: Source | undefined, options: AnalyseOptions):
   const named = Array.isArray(source) && !source.length ? undefined : source;
   const layout = { ...workflow?.layout, ...options.layout, ...options.swapIq && { swapped: true } };
   const setup = { ...workflow, layout, search: { rangeKm: options.rangeKm, dopplerHz: options.dopplerHz } };
-  const found = await probeAll(named ?? ownSource(workflow, warn), setup, failed);
+  const found = await probeAll(named ?? ownSource(workflow, warn), setup, failed, warn);
   const probed = await inPhase(inOrder(found, warn), setup, warn);
   if (!probed.length) throw nothingRead(failed);
 
-  const plan = makePlan(workflow ?? {}, options, probed[0].radar, warn);
+  const plan = makePlan(workflow ?? {}, options, probed[0].radar, warn, paceOf(probed));
   const usable = await suited(probed, plan, failed);
   if (!usable.length) throw nothingRead(failed);
   failed.forEach(({ error }) => warn(error!));

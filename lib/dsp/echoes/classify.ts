@@ -43,7 +43,7 @@ const FASTEST_AIRCRAFT_M_S = 340, LONGEST_METEOR_S = 14;
 const SHEARED = { km: 100, share: 0.72 };
 
 /** When narrow rows are one target that stays. */
-const STAYING = { rangeGateKm: 3, velocityGateMS: 25, maxMissedWindows: 1 };
+const STAYING = { rangeGateKm: 3, velocityGateMS: 25, maxMissedWindows: 1, rigid: false };
 
 /** The type of aurora that has this speed and this true width. */
 function auroralType(speed: number, widthMS: number, rules: Required<TypeRules>): EchoType {

@@ -9,10 +9,17 @@ export interface TrackRules {
   velocityGateMS?: number;
   /** For how many windows it may go unseen. Default 2. */
   maxMissedWindows?: number;
+  /** For solid targets: the range gate is centred on where the velocities say that the target has gone. Default false. */
+  rigid?: boolean;
 }
 
 /** The rules that apply unless a workflow changes them. */
-export const DEFAULT_TRACK_RULES: Required<TrackRules> = { rangeGateKm: 15, velocityGateMS: 75, maxMissedWindows: 2 };
+export const DEFAULT_TRACK_RULES: Required<TrackRules> = {
+  rangeGateKm: 15,
+  velocityGateMS: 75,
+  maxMissedWindows: 2,
+  rigid: false,
+};
 
 /** A trail does not move, so two meteors are one only within this share of the range gate. */
 const METEOR_GATE = 0.2;
@@ -34,7 +41,8 @@ function separation(last: Echo, next: Echo, rules: Required<TrackRules>): number
   const rangeGate = growth * rules.rangeGateKm * (next.type === "meteor" ? METEOR_GATE : 1) +
     Math.max(depthKm(last), depthKm(next)) +
     3 * combined(last.rangeErrKm ?? 0, next.rangeErrKm ?? 0);
-  const range = Number.isNaN(next.rangeKm) ? 0 : Math.abs(next.rangeKm - last.rangeKm) / rangeGate;
+  const nearerKm = rules.rigid ? (last.velocityMS + next.velocityMS) / 2e3 * elapsedS : 0;
+  const range = Number.isNaN(next.rangeKm) ? 0 : Math.abs(next.rangeKm - last.rangeKm + nearerKm) / rangeGate;
   if (range > 1) return range;
   const velocityGate = growth * rules.velocityGateMS + Math.min(last.widthMS ?? 0, next.widthMS ?? 0) / 2 +
     3 * combined(errorMS(last), errorMS(next));

@@ -32,3 +32,10 @@ export function withPooledArrays<T>(act: () => T): T {
     used = before;
   }
 }
+
+/** I and Q in one array. */
+export function interleaved(i: Float32Array, q?: Float32Array): Float32Array {
+  const iq = new Float32Array(2 * i.length);
+  for (let n = 0; n < i.length; n++) iq[2 * n] = i[n], iq[2 * n + 1] = q ? q[n] : 0;
+  return iq;
+}

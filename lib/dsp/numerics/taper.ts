@@ -21,3 +21,9 @@ export function taperWeights(n: number, share: number): Float64Array {
 export function binsPerFreedom(share: number): number {
   return (1 - share * 93 / 128) / (1 - share * 5 / 8) ** 2;
 }
+
+/** The offset of a tone from the middle one of three powers. It is exact under a Hann window. */
+export function hannOffset(before: number, at: number, after: number): number {
+  const [a, b, c] = [before, at, after].map(Math.sqrt);
+  return 2 * (c - a) / (a + 2 * b + c);
+}

@@ -28,5 +28,5 @@ export function cycleDifferences(window: SweepWindow): SweepWindow {
     previous[sweep.segment] = sweep.iq;
     return before ? [{ ...sweep, iq: sweep.iq.map((value, i) => value - before[i]) }] : [];
   });
-  return { ...window, sweeps, before: [] };
+  return { ...window, sweeps, before: [], clutterRemoved: true };
 }

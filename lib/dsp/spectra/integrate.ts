@@ -63,10 +63,19 @@ const FEWEST_DOPPLER_SWEEPS = 4;
  * takes, the images of an I/Q imbalance are removed.
  */
 export function integrate(window: SweepWindow, measure: Measure, balance = false): Spectra | undefined {
-  const { radar, timeS, durationS, taper } = window;
+  const { radar, timeS, durationS, taper, clutterRemoved } = window;
   const looks = radar.waveform.segments.map((_, s) => window.sweeps.filter((sweep) => sweep.segment === s).length);
   if (Math.min(...looks) < (measure === "doppler" ? FEWEST_DOPPLER_SWEEPS : 1)) return undefined;
-  const facts = { stage: "spectra", radar, timeS, durationS, measure, taper, looks } as const;
+  const facts = {
+    stage: "spectra",
+    radar,
+    timeS,
+    durationS,
+    measure,
+    taper,
+    looks,
+    ...clutterRemoved && { clutterRemoved },
+  } as const;
   if (measure === "power") return { ...facts, ...meanPowers(window, looks, balance) };
   const sighted = window.meteorThreshold ? { sightings: sightingsOf(window) } : {};
   return { ...facts, ...sighted, ...measure === "doppler" ? acrossSweeps(window) : { values: meanMagnitudes(window) } };

@@ -1,12 +1,12 @@
 import { advance, type Stamp } from "../../radar/cadence.ts";
-import { COOPER_INTEGRATION_S } from "../../radar/cooper.ts";
 import type { Radar, Sweep } from "../../radar/radar.ts";
-import { cycleS } from "../../radar/waveform.ts";
+import { cycleS, spanS } from "../../radar/waveform.ts";
 import type { SweepWindow } from "../frames.ts";
+import { usualIntegrationS } from "../search.ts";
 
 /** How sweeps are grouped. */
 export interface Pace {
-  /** Rounded to whole cycles. Default 4.5. */
+  /** Rounded to whole cycles. Default: what suits the radar. */
   integrationS?: number;
   /** From one cycle to the next. Default: the waveform's own. */
   periodS?: number;
@@ -36,7 +36,7 @@ export class Windower {
   /** `firstPlace` is the place of the first sweep in its window, when a file continues an earlier one. */
   constructor(readonly radar: Radar, pace: Pace = {}, firstPlace = 0) {
     this.periodS = pace.periodS ?? cycleS(radar.waveform);
-    this.cycles = Math.max(1, Math.round((pace.integrationS ?? COOPER_INTEGRATION_S) / this.periodS));
+    this.cycles = Math.max(1, Math.round((pace.integrationS ?? usualIntegrationS(radar, this.periodS)) / this.periodS));
     this.state = { open: [], before: [], place: firstPlace };
   }
 
@@ -79,7 +79,7 @@ export class Windower {
     if (segments.some((_, s) => 2 * sweeps.filter((sweep) => sweep.segment === s).length < this.cycles)) return;
     const { timeS } = sweeps[0], last = sweeps[sweeps.length - 1];
     const restS = this.periodS - cycleS(radar.waveform);
-    const durationS = last.timeS - timeS + segments[last.segment].durationS + restS;
+    const durationS = last.timeS - timeS + spanS(segments[last.segment]) + restS;
     done.push({ stage: "sweeps", radar, timeS, durationS, sweeps, before, taper: 0 });
   }
 }

@@ -4,23 +4,20 @@ import { InputError } from "../../radar/checks.ts";
 import { COOPER_RECEIVER, DDS_COUNT_HZ } from "../../radar/cooper.ts";
 import { DDS_TICK_S, nearestStep, stepSlopeHzPerS } from "../../radar/dds.ts";
 import { checkReceiver, type Radar, type Receiver } from "../../radar/radar.ts";
-import {
-  bandHz,
-  type Segment,
-  triangle,
-  twoBandwidth,
-  type Waveform,
-  waveform,
-  waveformKind,
-} from "../../radar/waveform.ts";
+import { bandHz, type Segment, triangle, twoBandwidth, waveform, waveformKind } from "../../radar/waveform.ts";
 import { viewOf } from "../files.ts";
 
 export const HEADER_BYTES = 28;
 export const RECORD_HEAD_BYTES = 12;
 export const MOST_FRAMES = 2 ** 20;
 
-/** The version of the extension that this release writes, and the newest that it reads. */
-export const FORMAT_VERSION = 1;
+/** The newest version of the extension that this release reads. */
+const FORMAT_VERSION = 2;
+
+/** The oldest version that can describe a radar, so that older releases read all that they can. */
+export function versionFor({ waveform }: Radar): 1 | 2 {
+  return waveform.segments.some(({ pauseS, waveSpeedMS }) => pauseS || waveSpeedMS) ? 2 : 1;
+}
 
 /** The identifier of our subfield in the gzip header's extra field: "FW". */
 export const EXTENSION_ID = 0x5746;
@@ -126,8 +123,9 @@ export function headerOfRadar(radar: Radar, capacity: number): Header {
 }
 
 /** The flag of each segment. */
-export function segmentFlags(waveform: Waveform, signal: Radar["signal"]): number[] {
-  const kind = signal === "iq" ? waveformKind(waveform) : undefined;
+export function segmentFlags(radar: Radar): number[] {
+  const { waveform, signal } = radar;
+  const kind = signal === "iq" && versionFor(radar) === 1 ? waveformKind(waveform) : undefined;
   if (kind === "triangle") return [UP, 0];
   if (kind === "two-bandwidth") return [UP, 0, UP | NARROW, NARROW];
   return waveform.segments.map((segment, i) => (segment.slopeHzPerS > 0 ? UP : 0) | INDEXED | i << 8);

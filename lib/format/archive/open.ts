@@ -3,7 +3,7 @@
 import { InputError } from "../../radar/checks.ts";
 import { defineRadar, type Radar, type Receiver } from "../../radar/radar.ts";
 import type { Waveform } from "../../radar/waveform.ts";
-import { concat, counted, NotARecording, readBytes, readError, viewOf } from "../files.ts";
+import { concat, counted, NotARecording, readBytes, readError, tag, viewOf } from "../files.ts";
 import {
   decodeExtension,
   decodeHeader,
@@ -70,7 +70,7 @@ function borrowedRadar(header: Header, flags: number[], { waveform, receiver }: 
   const lost = "its waveform was described in the gzip header, which unpacking removed";
   if (!waveform) throw new InputError(`${lost}. Use the original, or give its workflow`);
   const radar = defineRadar(waveform, { ...receiver, sampleRateHz: header.rateHz, samplesPerSweep: header.frames });
-  const [met, made] = [flags, segmentFlags(waveform, radar.signal)].map((list) => new Set(list));
+  const [met, made] = [flags, segmentFlags(radar)].map((list) => new Set(list));
   if (sameHeader(headerOfRadar(radar, 0), header) && met.isSubsetOf(made)) return radar;
   throw new InputError(`${lost}, and its sweeps are not the workflow's`);
 }
@@ -92,10 +92,11 @@ async function peek(path: string, bytes: number, gzipped: boolean): Promise<{ st
 
 /** Why a file that begins like this cannot be read. */
 function refusal(start: Uint8Array, gzipped: boolean): InputError {
-  const other = new NotARecording(
+  const packed = gzipped && /^(RIF[FX]|RF64|fLaC|.NUM)/.test(tag(start));
+  const other = new (packed ? InputError : NotARecording)(
     gzipped
-      ? "it is a gzip file, but not of the 2004 layout. If it holds a WAV or SigMF recording, gunzip it first"
-      : "it is not a recording in the 2004 layout, WAV or SigMF. For headerless samples, give --datatype and --sample-rate-hz",
+      ? "it is a gzip file, but not of the 2004 layout. If it holds another kind of recording, gunzip it first"
+      : "it is in none of the formats that are read. For headerless samples, give --datatype and --sample-rate-hz",
   );
   if (start.length < HEADER_BYTES) {
     if (gzipped) return new NotARecording("its gzip stream ends or is damaged before a whole header");

@@ -101,7 +101,7 @@ export async function* rdatSweeps(
   warn: (message: string) => void,
   chunks: Chunks = unpacked(file),
 ): AsyncGenerator<Sweep> {
-  const flags = segmentFlags(file.radar.waveform, file.radar.signal);
+  const flags = segmentFlags(file.radar);
   const cutter = new RecordCutter(file.header, recordBytes(file), flags);
   let whole = 0;
   try {

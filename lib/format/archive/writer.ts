@@ -6,13 +6,13 @@ import {
   encodeHeader,
   type Extension,
   EXTENSION_ID,
-  FORMAT_VERSION,
   type Header,
   headerOfRadar,
   headerSlopeHzPerS,
   radarOfHeader,
   RECORD_HEAD_BYTES,
   segmentFlags,
+  versionFor,
 } from "./layout.ts";
 
 /** The number of sweeps in a full file of the 2004 radar. */
@@ -65,8 +65,8 @@ async function encoderWith(radar: Radar, notes: Record<string, unknown>, header:
   const { gzipSync } = await import("fflate");
   // Noise hardly compresses, so higher levels only cost time.
   const gzip = (bytes: Uint8Array) => gzipSync(bytes, { level: 1, mtime: 0 });
-  const flags = segmentFlags(radar.waveform, radar.signal);
-  const extension = { format: FORMAT_VERSION, software: `fmcw-workbench ${VERSION}`, radar, notes };
+  const flags = segmentFlags(radar);
+  const extension = { format: versionFor(radar), software: `fmcw-workbench ${VERSION}`, radar, notes };
   return {
     header: withExtension(gzip(encodeHeader(header)), extension),
     member: (sweeps) =>
@@ -104,6 +104,7 @@ export async function writeArchive(
     let count = 0;
     for await (const sweep of sweeps) {
       count++;
+      await out.breathe();
       if (batch.push(sweep) * sweep.iq.length >= 2 ** 17) out.write(encoder.member(batch.splice(0)));
     }
     if (batch.length) out.write(encoder.member(batch));

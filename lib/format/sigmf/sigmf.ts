@@ -4,12 +4,13 @@ import { basename, dirname, join } from "node:path";
 import { checkNumber, InputError } from "../../radar/checks.ts";
 import { datatypeLabel, parseDatatype } from "../datatype.ts";
 import { counted, fileSize, NotARecording } from "../files.ts";
-import { givenRateHz } from "../headerless.ts";
-import { type FileSetup, MOST_CHANNELS, RATE_LIMITS } from "../layout.ts";
+import { rateOf } from "../headerless.ts";
+import { type FileSetup, MOST_CHANNELS } from "../layout.ts";
 import { sibling } from "../recognise.ts";
 import { type Description, type Extent, type SampleFile, unbroken } from "../samples.ts";
-import { countField, type Metadata, readMetadata, timeline } from "./meta.ts";
+import { countField, type Metadata, readMetadata } from "./meta.ts";
 import { tarEntries } from "./tar.ts";
+import { timeline } from "./timeline.ts";
 
 /** Where the samples of each capture lie in a dataset that ends at `end`, between any headers. */
 function extentsOf({ captures }: Metadata, at: number, end: number, frameBytes: number) {
@@ -36,7 +37,8 @@ function describe(metadata: Metadata, at: number, size: number, setup: FileSetup
   const { complex, ...datatype } = parseDatatype("core:datatype", global["core:datatype"]);
   const limits = { unit: "", min: 1, max: MOST_CHANNELS / 2, integer: true };
   const channels = (complex ? 2 : 1) * checkNumber("core:num_channels", global["core:num_channels"] ?? 1, limits);
-  const sampleRateHz = checkNumber("core:sample_rate", global["core:sample_rate"] ?? givenRateHz(setup), RATE_LIMITS);
+  const rate = rateOf(global["core:sample_rate"], global["fmcw:segments"] ? {} : setup, "core:sample_rate");
+  const { sampleRateHz } = rate;
   const end = at + size - countField(global, "core:trailing_bytes", 0);
   const { extents, partial } = extentsOf(metadata, at, end, channels * datatype.sampleBytes);
   const samples = { ...datatype, complex, channels, sampleRateHz, ...unbroken(extents) };
@@ -48,6 +50,7 @@ function describe(metadata: Metadata, at: number, size: number, setup: FileSetup
     checksum: typeof sha512 === "string" ? { sha512: sha512.trim().toLowerCase(), from: at, to: at + size } : undefined,
     warnings: [
       ...partial ? [`ends inside a frame: kept the ${counted(samples.frames, "whole frame")}`] : [],
+      ...rate.warnings,
       ...warnings,
     ],
   };
@@ -67,13 +70,12 @@ function noDataset({ global }: Metadata, name: string): InputError {
 }
 
 /** The recording that a metadata file describes. Its path is the dataset's. */
-export function openSigmfPair(metaPath: string, setup: FileSetup): SampleFile & { bytes: number } {
+export function openSigmfPair(metaPath: string, setup: FileSetup): SampleFile {
   const metadata = readMetadata(metaPath, 0, fileSize(metaPath));
   const name = datasetName(metadata) ?? `${basename(metaPath).replace(/\.[^.]*$/, "")}.sigmf-data`;
   const path = sibling(join(dirname(metaPath), name));
   if (!path) throw noDataset(metadata, name);
-  const bytes = fileSize(path);
-  return { path, bytes, ...describe(metadata, 0, bytes, setup, "SigMF") };
+  return { path, ...describe(metadata, 0, fileSize(path), setup, "SigMF") };
 }
 
 /** The one recording in a tar archive of `bytes` bytes. */

@@ -3,9 +3,11 @@
 import { checkNumber, InputError } from "../../radar/checks.ts";
 import { type Datatype, datatypeLabel } from "../datatype.ts";
 import { counted, readBytes, tag, viewOf, zerosFrom } from "../files.ts";
-import { MOST_CHANNELS, RATE_LIMITS } from "../layout.ts";
+import { rateOf } from "../headerless.ts";
+import { type FileSetup, MOST_CHANNELS } from "../layout.ts";
 import { type Description, type Extent, unbroken } from "../samples.ts";
-import { readMetadata, timeline } from "../sigmf/meta.ts";
+import { readMetadata } from "../sigmf/meta.ts";
+import { timeline } from "../sigmf/timeline.ts";
 import { TAG_READERS } from "./tags.ts";
 
 /** The chunk in which our own files keep their times and sweeps, as SigMF metadata. */
@@ -30,12 +32,15 @@ function parseFormat(body: Uint8Array, littleEndian: boolean): Format {
   if (body.length < 16) throw new InputError("its WAV format chunk is cut short");
   const view = viewOf(body);
   let code = view.getUint16(0, littleEndian);
-  if (code === EXTENSIBLE && body.length >= 28) code = view.getUint32(24, littleEndian);
+  // The code begins a GUID, as 32 bits. In a big-endian file sox writes 16.
+  if (code === EXTENSIBLE && body.length >= 28) {
+    code = view.getUint16(24, littleEndian) || view.getUint16(26, littleEndian);
+  }
   const encoding = ENCODINGS[code];
   if (!encoding) throw new InputError(`WAV encoding ${code} is compressed or unknown. Save it as PCM`);
   const channels = view.getUint16(2, littleEndian);
   checkNumber("its number of channels", channels, { unit: "", min: 1, max: MOST_CHANNELS, integer: true });
-  const sampleRateHz = checkNumber("its sample rate", view.getUint32(4, littleEndian), RATE_LIMITS);
+  const sampleRateHz = view.getUint32(4, littleEndian);
   const frameBytes = view.getUint16(12, littleEndian), bits = view.getUint16(14, littleEndian);
   const sampleBytes = frameBytes / channels;
   const fits = encoding === "float" ? bits === 8 * sampleBytes : bits <= 8 * sampleBytes;
@@ -103,7 +108,7 @@ function chunksOf(path: string, bytes: number, littleEndian: boolean): Chunk[] {
 }
 
 /** Reads the chunks of a WAV file of `bytes` bytes. */
-export function describeWav(path: string, bytes: number): Description {
+export function describeWav(path: string, bytes: number, setup: FileSetup = {}): Description {
   const littleEndian = tag(readBytes(path, 0, 4)) !== "RIFX";
   const chunks = chunksOf(path, bytes, littleEndian);
   const named = (name: string) => chunks.filter((chunk) => chunk.name === name);
@@ -126,18 +131,20 @@ export function describeWav(path: string, bytes: number): Description {
   if (joined) warnings.push(`is ${joined + 1} WAV files end to end: read as one capture without gaps`);
   const tags = chunks.filter(({ name }) => Object.hasOwn(TAG_READERS, name))
     .map(({ name, at, size }) => TAG_READERS[name](readBytes(path, at, Math.min(size, 4096)), format.sampleRateHz));
-  const described: Description = Object.assign({
+  const stated: Description = Object.assign({
     format: `WAV, ${datatypeLabel(format)}`,
     ...format,
     ...whole,
     warnings,
   }, ...tags);
-  if (!metadata) return described;
+  const withRate = (given: FileSetup) => {
+    const rate = rateOf(stated.sampleRateHz, given);
+    return { ...stated, ...rate, warnings: [...warnings, ...rate.warnings] };
+  };
+  if (!metadata) return withRate(setup);
   const cut = metadata.at + metadata.size > bytes;
   if (cut) warnings.push("ends inside the chunk that holds its times and sweeps: kept those that it still names");
-  const marked = timeline(
-    readMetadata(path, metadata.at, Math.min(metadata.size, bytes - metadata.at), cut),
-    described,
-  );
-  return { ...described, ...marked, warnings: [...warnings, ...marked.warnings] };
+  const read = readMetadata(path, metadata.at, Math.min(metadata.size, bytes - metadata.at), cut);
+  const described = withRate(read.global["fmcw:segments"] ? {} : setup), marked = timeline(read, described);
+  return { ...described, ...marked, warnings: [...described.warnings, ...marked.warnings] };
 }

@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { fileError, NotARecording } from "../../format/files.ts";
 import { type FileSetup, plainSetup, type Stated } from "../../format/layout.ts";
+import { readName } from "../../format/names.ts";
 import { isSimulated, type KnownSetup, openFile, recordingOf, statedBy } from "../open.ts";
 import { recordBytes } from "../../format/archive/layout.ts";
 import { likelySweeps } from "../../format/archive/open.ts";
@@ -38,7 +39,8 @@ export interface Input {
 }
 
 /** A file with such a name is meant as a recording, so a failure to read it is reported. Others go by content. */
-const RECORDING_NAME = /\.((rdat24|rdat32|24)(\.gz)?|wav|rf64|sigmf(-meta|-data)?|iq|cfile|c[fisu](8|16|32|64))$/i;
+const RECORDING_NAME =
+  /\.(rdat24|rdat32|24|wav|rf64|flac|npy|sigmf(-meta|-data)?|iq|cfile|c[fisu](8|16|32|64))(\.gz)?$/i;
 
 function filesIn(folder: string, seen: Set<string>): string[] {
   const real = Deno.realPathSync(folder);
@@ -70,12 +72,14 @@ function statOf(path: string): Deno.FileInfo | undefined {
   }
 }
 
-/** The recordings among some files. A SigMF pair is one, known by its metadata. */
-async function recordingsAmong(paths: readonly string[]): Promise<string[]> {
-  const found = new Set<string>(), datasets = new Set<string>();
+/** The recordings among some files. A SigMF pair is one, known by its metadata. Text beside them is taken for notes. */
+async function recordingsAmong(paths: readonly string[], warn: (message: string) => void): Promise<string[]> {
+  const found = new Set<string>(), datasets = new Set<string>(), texts = new Set<string>();
   for (const path of paths) {
     try {
-      const opened = RECORDING_NAME.test(path) && !/-meta$/i.test(path) ? undefined : await openFile(path);
+      const known = RECORDING_NAME.test(path) && !/-meta$/i.test(path);
+      const opened = known ? undefined : await openFile(path, undefined, { receiver: { sampleRateHz: 1 } });
+      if (opened?.samples?.format === "text") texts.add(path);
       if (opened && opened.path !== path) datasets.add(opened.path);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -83,17 +87,20 @@ async function recordingsAmong(paths: readonly string[]): Promise<string[]> {
     }
     found.add(mainPath(path));
   }
-  return [...found.difference(datasets)];
+  const others = found.difference(datasets).difference(texts);
+  if (!others.size) return [...texts];
+  for (const path of texts) warn(`${path} is columns of text among other recordings: left out. Name it to analyse it`);
+  return [...others];
 }
 
 /** The recordings that a path stands for: itself, or those in the folder and below it. */
-export async function expand(path: string): Promise<string[]> {
+export async function expand(path: string, warn: (message: string) => void = () => {}): Promise<string[]> {
   if (!statOf(path)?.isDirectory) return [mainPath(path)];
   try {
-    const files = await recordingsAmong(filesIn(path, new Set()));
+    const files = await recordingsAmong(filesIn(path, new Set()), warn);
     if (files.length) return files;
     throw new InputError(
-      `${path} holds no recordings in the 2004 layout, WAV or SigMF. Name headerless files one by one`,
+      `${path} holds no recordings. Name headerless files one by one`,
     );
   } catch (error) {
     throw fileError("read", path, error);
@@ -133,7 +140,8 @@ export async function probeFile(name: string, workflow: FileSetup): Promise<Inpu
     simulated: isSimulated(file),
     states: statedBy(file),
   };
-  const carrier = layout?.carrierHz === undefined ? {} : { layout: { carrierHz: layout.carrierHz } };
+  const { carrierHz, qLateFrames } = layout ?? {};
+  const carrier = (carrierHz ?? qLateFrames) === undefined ? {} : { layout: { carrierHz, qLateFrames } };
   if (rdat) {
     const counts = { likelySweeps: likelySweeps(rdat), leastSweeps: Math.floor(0.99 * bytes / recordBytes(rdat)) };
     const setup = { ...rdat.borrowed && { waveform, receiver }, ...carrier };
@@ -148,13 +156,16 @@ export async function probeFile(name: string, workflow: FileSetup): Promise<Inpu
   const setup: KnownSetup = {
     ...samples.marks ? carrier : { waveform, receiver, layout, ...rate },
     ...path !== name && { described },
+    ...!samples.marks && { named: readName(name) },
   };
   const { frames, offsetS } = samples.runs[samples.runs.length - 1];
-  const sweeps = samples.marks?.sweeps.length ?? Math.floor(samples.frames / samples.sampleRateHz / sweepPeriodS(seen));
+  const framesPerS = layout?.sweepsEndToEnd ? seen.radar.samplesPerSweep / sweepPeriodS(seen) : samples.sampleRateHz;
+  const sweeps = samples.marks?.sweeps.length ?? Math.floor(samples.frames / framesPerS / sweepPeriodS(seen) + 1e-6);
   const joins = samples.startS !== undefined;
-  const lengthS = offsetS + frames / samples.sampleRateHz;
+  const lengthS = offsetS + frames / framesPerS;
   const undated = joins ? undefined : { lengthS, started: !!layout?.start };
-  const byClock = !samples.marks && layout?.firstSweepS !== undefined && layout.sync === undefined;
+  const byClock = !samples.marks && layout?.firstSweepS !== undefined && layout.sync === undefined &&
+    !layout.sweepsEndToEnd;
   return {
     name,
     ...seen,

@@ -65,7 +65,7 @@ function apex(values: readonly number[], at: number): number {
 }
 
 /** The place of the flyback. */
-function flyback({ places, bins, halves, spectra }: Fold): number | undefined {
+function flyback({ places, bins, halves, spectra }: Fold): { place: number; beat: number; score: number } | undefined {
   const [even, odd] = halves.map((half) =>
     Array.from({ length: places }, (_, p) => half.subarray(p * bins, (p + 1) * bins).reduce((a, b) => a + b) / bins)
   );
@@ -75,7 +75,8 @@ function flyback({ places, bins, halves, spectra }: Fold): number | undefined {
   const noise = Math.max(even.reduce((s, value, p) => s + (value - odd[p]) ** 2, 0) / places / 2, 1 / bins / spectra);
   if (!(both[at] > 0 && both[at] ** 2 > BELIEVED * noise)) return undefined;
   const near = [-2, -1, 0, 1, 2].map((d) => Math.max(0, sum.at((at + d) % places)!));
-  return at + near.reduce((s, value, d) => s + (d - 2) * value, 0) / near.reduce((a, b) => a + b);
+  const place = at + near.reduce((s, value, d) => s + (d - 2) * value, 0) / near.reduce((a, b) => a + b);
+  return { place, beat: 0, score: both[at] ** 2 / noise };
 }
 
 /** The place at which the echoes enter the first segment, and their beat per unit of slope in cycles a frame. */
@@ -129,21 +130,32 @@ function turn({ places, bins, halves, depth, spectra }: Fold, waveform: Waveform
     return against / slopes.reduce((sum, slope) => sum + slope ** 2, 0) || 0;
   }
   const peaks = scores.flatMap((_, shift) =>
-    isPeak(shift) ? [{ place: apex(scores, shift) - 0.5, beat: beat(shift) }] : []
+    isPeak(shift) ? [{ place: apex(scores, shift) - 0.5, beat: beat(shift), score: best }] : []
   );
   return peaks.sort((a, b) => b.beat - a.beat)[0];
 }
 
-/** The frame, within the first cycle, at which a cycle begins. Nothing if the samples do not show it. */
-export function cyclePhase(i: Float32Array, q: Float32Array, waveform: Waveform, rateHz: number): number | undefined {
-  const { segments } = waveform, cycleFrames = cycleS(waveform) * rateHz;
+/** The frame, within the first cycle, at which a cycle begins, and how clearly. Nothing if the samples do not show it. */
+export function cyclePhase(
+  i: Float32Array,
+  q: Float32Array,
+  sent: Waveform,
+  rateHz: number,
+): { frame: number; score: number } | undefined {
+  // In a pause there is no beat, as if the segment were steady.
+  const segments = sent.segments.flatMap(({ pauseS = 0, ...own }) =>
+    pauseS > 0.05 * own.durationS
+      ? [own, { ...own, slopeHzPerS: 0, durationS: pauseS }]
+      : [{ ...own, durationS: own.durationS + pauseS }]
+  );
+  const waveform = { segments }, cycleFrames = cycleS(waveform) * rateHz;
   if (i.length < 2 * cycleFrames + 1024) return undefined;
   const folded = fold(i, q, cycleFrames, Math.min(...segments.map((segment) => segment.durationS)) * rateHz);
   const oneSlope = segments.every((segment) => segment.slopeHzPerS === segments[0].slopeHzPerS);
-  const { place, beat } = (oneSlope ? { place: flyback(folded), beat: 0 } : turn(folded, waveform)) ?? {};
+  const { place, beat, score } = (oneSlope ? flyback(folded) : turn(folded, waveform)) ?? {};
   if (place === undefined) return undefined;
   // An echo turns later than the transmitter, by its beat frequency over the slope.
   const delayFrames = Math.max(0, Math.min(0.1 * cycleFrames / segments.length, beat! * rateHz * rateHz));
   const frame = place * cycleFrames / folded.places + (folded.bins - 1) / 2 - delayFrames;
-  return frame - Math.floor(frame / cycleFrames) * cycleFrames;
+  return { frame: frame - Math.floor(frame / cycleFrames) * cycleFrames, score: score! };
 }

@@ -1,5 +1,6 @@
 // The sweeps of a WAV, SigMF or headerless file.
 
+import { interleaved } from "../../dsp/numerics/arrays.ts";
 import { InputError } from "../../radar/checks.ts";
 import type { Radar, Recording, Sweep } from "../../radar/radar.ts";
 import { parseUtc } from "../../radar/time.ts";
@@ -10,11 +11,14 @@ import { type FileSetup, type Layout, plainSetup } from "../../format/layout.ts"
 import {
   fileWarnings,
   frameReader,
-  type Marks,
+  type Mark,
   NOT_NUMBERS,
   sampleBlocks,
   type SampleFile,
 } from "../../format/samples.ts";
+import { aligned } from "../skew.ts";
+import { chooseChannels, unusedChannelNotes } from "./channels.ts";
+import { endToEnd } from "./end_to_end.ts";
 import { SweepCutter } from "./sync.ts";
 import { findSync, type Sync } from "./sync_search.ts";
 import { atRate, carrierOf, receiverRateHz, tunedTo, tuningNotes } from "./tuning.ts";
@@ -32,37 +36,11 @@ export function fileStartS(file: SampleFile, layout: Layout = {}): number | unde
   return file.startS ?? (layout.start === undefined ? undefined : parseUtc("layout.start", layout.start));
 }
 
-/** The channels of the signal, and the sync if there is one. */
-function chooseChannels(file: SampleFile, setup: FileSetup): { signal: number[]; sync?: Sync } {
-  const { layout = {}, waveform } = setup,
-    real = (setup.receiver?.signal ?? (file.channels === 1 || layout.beat !== undefined ? "real" : "iq")) === "real";
-  if (real ? layout.i !== undefined || layout.q !== undefined : layout.beat !== undefined) {
-    throw new InputError(`the beat channel goes with receiver.signal "real", and channels i and q with "iq"`);
-  }
-  const named = real ? [layout.beat] : [layout.i ?? (layout.q === 0 ? 1 : 0), layout.q ?? (layout.i === 1 ? 0 : 1)];
-  const used = [...named, layout.sync].filter((channel) => channel !== undefined);
-  if (Math.max(...used) >= file.channels) {
-    const hint = file.channels === 1 && !real ? `. For a signal without Q, set receiver.signal to "real"` : "";
-    throw new InputError(
-      `it has ${counted(file.channels, "channel")}, and channel ${Math.max(...used)} is needed${hint}`,
-    );
-  }
-  if (new Set(used).size < used.length) throw new InputError("one channel is given two jobs");
-  const sought = layout.firstSweepS === undefined && file.channels > 1 && waveform?.segments.some((s) => s.slopeHzPerS);
-  const free = Array.from({ length: sought ? file.channels : 0 }, (_, c) => c).filter((c) => !used.includes(c));
-  const sync = findSync(file, layout.sync === undefined ? free : [layout.sync], waveform && cycleS(waveform));
-  if (layout.sync !== undefined && !sync) throw new InputError(`channel ${layout.sync} has no regular sync edges`);
-  return { signal: named.map((channel) => channel ?? (sync?.channel === 0 ? 1 : 0)), sync };
-}
-
-function* markedSweeps(file: SampleFile, { radar, sweeps }: Marks): Generator<Sweep> {
+function* markedSweeps(file: SampleFile, radar: Radar, sweeps: Iterable<Mark>, signal = [0, 1]): Generator<Sweep> {
   const read = frameReader(file);
   for (const { first, timeS, segment } of sweeps) {
-    const iq = new Float32Array(2 * radar.samplesPerSweep);
-    read(first, radar.samplesPerSweep).forEach((samples, c) => {
-      for (let i = 0; i < samples.length; i++) iq[2 * i + c] = samples[i];
-    });
-    yield { timeS, segment, iq };
+    const block = read(first, radar.samplesPerSweep);
+    yield { timeS, segment, iq: interleaved(block[signal[0]], block[signal[1]]) };
   }
 }
 
@@ -116,26 +94,39 @@ function recording(file: SampleFile, radar: Radar, notes: readonly string[], cut
 
 /** The capture as the workflow's receiver would have made it, with the channels of its signal and its sync. */
 function received(
-  file: SampleFile,
+  source: SampleFile,
   setup: FileSetup,
 ): { file: SampleFile; signal: number[]; sync?: Sync; notes: string[] } {
-  const carrierHz = carrierOf(file, setup), waveform = setup.waveform!;
+  const carrierHz = carrierOf(source, setup),
+    waveform = setup.waveform!,
+    { signal, sync } = chooseChannels(source, setup);
+  const { file, notes } = aligned(source, signal, setup.layout);
+  notes.push(...unusedChannelNotes(source, signal, sync));
   if (carrierHz !== undefined) {
-    const { signal } = chooseChannels(file, setup), ordered = setup.layout?.swapped ? signal.toReversed() : signal;
-    const notes = tuningNotes(file, ordered, waveform, carrierHz);
+    const ordered = setup.layout?.swapped ? signal.toReversed() : signal;
+    notes.push(...tuningNotes(file, ordered, waveform, carrierHz));
     // A later step swaps I and Q, so they are handed on as they came.
     return { file: tunedTo(file, ordered, carrierHz, setup), signal: setup.layout?.swapped ? [1, 0] : [0, 1], notes };
   }
-  const slower = atRate(file, receiverRateHz(file, setup)), chosen = chooseChannels(slower, setup);
-  return { file: slower, ...chosen, notes: tuningNotes(file, chosen.signal, waveform) };
+  notes.push(...tuningNotes(file, signal, waveform));
+  const slower = setup.layout?.sweepsEndToEnd ? file : atRate(file, receiverRateHz(file, setup));
+  const again = sync && slower !== file ? findSync(slower, [sync.channel], cycleS(waveform)) : sync;
+  return { file: slower, signal, sync: again, notes };
 }
 
 function cutCapture(source: SampleFile, given: FileSetup): Recording {
   const setup = { ...given, waveform: given.waveform ?? source.waveform }, { waveform, layout = {} } = setup;
-  if (!waveform) throw new InputError("it does not say what was transmitted. Give a workflow");
+  if (!waveform) {
+    throw new InputError("it does not say what was transmitted. Give --workflow, or --start-hz and --bandwidth-hz");
+  }
   if (!source.frames) throw new InputError("it holds no samples");
   const { file, signal, sync, notes } = received(source, setup), sampleRateHz = Math.round(file.sampleRateHz);
   const receiver = { delayS: 0, ...setup.receiver, sampleRateHz, signal: signal.length > 1 ? "iq" : "real" } as const;
+  const startS = fileStartS(file, layout) ?? 0, joined = sync ? undefined : endToEnd(file, signal, setup, receiver);
+  if (joined) {
+    const cut = () => markedSweeps(file, joined.radar, joined.marks(startS), signal);
+    return recording(source, joined.radar, [...notes, ...joined.warnings], cut);
+  }
   const turns = sync
     ? syncTurns(file, sync, waveform, receiver, layout)
     : timedTurns(file, signal, waveform, receiver, layout);
@@ -147,7 +138,7 @@ function cutCapture(source: SampleFile, given: FileSetup): Recording {
   if (Math.abs(sampleRateHz / file.sampleRateHz - 1) > 1e-6) {
     notes.push(`has a rate of ${file.sampleRateHz} Hz: its spectra are scaled for ${sampleRateHz} Hz`);
   }
-  const cut = (warn: Warn) => cutSweeps(file, signal, turns, fileStartS(file, layout) ?? 0, warn);
+  const cut = (warn: Warn) => cutSweeps(file, signal, turns, startS, warn);
   const carrierHz = carrierOf(source, setup) === undefined ? undefined : 0;
   return { ...recording(source, turns.radar, notes, cut), carrierHz, tuned: true };
 }
@@ -155,7 +146,7 @@ function cutCapture(source: SampleFile, given: FileSetup): Recording {
 /** A file's marked sweeps, or else its samples cut into those of the workflow's waveform. */
 export function sampleRecording(file: SampleFile, setup: FileSetup): Recording {
   const { marks } = file;
-  if (marks) return recording(file, marks.radar, [], () => markedSweeps(file, marks));
+  if (marks) return recording(file, marks.radar, [], () => markedSweeps(file, marks.radar, marks.sweeps));
   try {
     return cutCapture(file, plainSetup(setup));
   } catch (error) {

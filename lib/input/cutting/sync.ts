@@ -1,5 +1,6 @@
 // Finding sweeps in a continuous capture from a square wave that is high during the up sweep.
 
+import { seesMeteors } from "../../dsp/search.ts";
 import { InputError } from "../../radar/checks.ts";
 import { defineRadar, type Radar, type Receiver, type Sweep } from "../../radar/radar.ts";
 import { type Waveform, waveformKind } from "../../radar/waveform.ts";
@@ -77,7 +78,13 @@ export function measuredRadar(
   const segments = nominal.segments.map((segment, i) => {
     const durationS = typicalLength(runs, i === 0) / receiver.sampleRateHz;
     if (!(durationS > 0)) throw new InputError("the sync channel has too few regular edges to cut sweeps at");
-    return { startHz: segment.startHz, slopeHzPerS: segment.slopeHzPerS * segment.durationS / durationS, durationS };
+    const lowS = segment.pauseS && kind === "sawtooth" ? typicalLength(runs, false) / receiver.sampleRateHz : NaN;
+    return {
+      ...segment,
+      pauseS: lowS || segment.pauseS,
+      slopeHzPerS: segment.slopeHzPerS * segment.durationS / durationS,
+      durationS,
+    };
   });
   return defineRadar({ segments }, { delayS: 0, ...receiver });
 }
@@ -88,10 +95,14 @@ export class SweepCutter {
   irregular = 0;
   #held: Float32Array[] = [];
   #first = 0;
+  /** Whether phase is compared between sweeps. If not, none is interpolated, which would dim the edge of its band. */
+  readonly #coherent: boolean;
   #waiting: { start: number; segment: number }[] = [];
 
   /** Sweeps are stamped with `startS` plus the time of their turn in the capture. */
-  constructor(readonly radar: Radar, readonly startS: number) {}
+  constructor(readonly radar: Radar, readonly startS: number) {
+    this.#coherent = !seesMeteors(radar) || radar.waveform.segments.length === 1;
+  }
 
   /** Announces a sweep whose turn is at the fractional frame `start`. */
   expect(start: number, segment: number): void {
@@ -122,7 +133,7 @@ export class SweepCutter {
     const sweeps: Sweep[] = [];
     while (this.#waiting.length) {
       const { start, segment } = this.#waiting[0];
-      const from = start + delayS * sampleRateHz - this.#first;
+      const exact = start + delayS * sampleRateHz - this.#first, from = this.#coherent ? exact : Math.round(exact);
       if (from + samplesPerSweep + (last ? -0.5 : TAPS) > length) break;
       this.#waiting.shift();
       const iq = new Float32Array(2 * samplesPerSweep);

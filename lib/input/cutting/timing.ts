@@ -41,7 +41,7 @@ function anchorsOf(file: SampleFile, stretch: Run, signal: readonly number[], wa
   for (let from = 0;;) {
     const block = read(stretch.first + from, frames);
     const [i, q] = signal.map((channel) => withoutNaN(block[channel]));
-    const phase = cyclePhase(i, q, waveform, file.sampleRateHz);
+    const phase = cyclePhase(i, q, waveform, file.sampleRateHz)?.frame;
     let step = frames;
     if (phase !== undefined) {
       // A look gives the mean over its cycles, which holds for the middle one.

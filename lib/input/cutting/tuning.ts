@@ -2,11 +2,12 @@
 
 import { PASSED, resampled, shifted, type Signal } from "../../dsp/mixing/resample.ts";
 import { strayCarrierHz } from "../../dsp/mixing/stray_carrier.ts";
+import { interleaved } from "../../dsp/numerics/arrays.ts";
+import { usualDopplerHz } from "../../dsp/search.ts";
 import type { FileSetup } from "../../format/layout.ts";
-import { frameReader, type Run, type SampleFile, withoutNaN } from "../../format/samples.ts";
+import { frameReader, probes, type Run, type SampleFile } from "../../format/samples.ts";
 import { steepestHzPerKm } from "../../radar/beat.ts";
 import { InputError } from "../../radar/checks.ts";
-import { E_REGION } from "../../radar/cooper.ts";
 import { bandHz, frequencyLabel, type Waveform, waveformKind } from "../../radar/waveform.ts";
 
 /** One unbroken stretch of some of a file's channels. */
@@ -28,7 +29,7 @@ export function signalOf(file: SampleFile, run: Run, channels?: readonly number[
 export function derived(file: SampleFile, step: number, channels: number, make: (run: Run) => Signal): SampleFile {
   let frames = 0;
   const runs = file.runs.map((run) => {
-    const own = { first: frames, frames: Math.ceil(run.frames / step - 1e-9), offsetS: run.offsetS };
+    const own = { ...run, first: frames, frames: Math.ceil(run.frames / step - 1e-9) };
     frames += own.frames;
     return own;
   });
@@ -44,9 +45,9 @@ export function derived(file: SampleFile, step: number, channels: number, make: 
 const HORIZON_KM = 1250;
 
 /** The rate that holds all the beat frequencies of a search, or infinity if the search has no end. */
-function neededRateHz(waveform: Waveform, search: FileSetup["search"] = {}): number {
+function neededRateHz(waveform: Waveform, sampleRateHz: number, search: FileSetup["search"] = {}): number {
   const [low, high] = bandHz(waveform), skyWatching = low > 2e6 && high < 1e9;
-  const usualHz = E_REGION.dopplerHz * (low + high) / 2 / E_REGION.carrierHz;
+  const usualHz = usualDopplerHz({ waveform, sampleRateHz, samplesPerSweep: 64, delayS: 0, signal: "iq" });
   const dopplerHz = Math.max(usualHz, ...search.dopplerHz?.map(Math.abs) ?? []), slope = steepestHzPerKm(waveform);
   // The fit needs the echoes beyond the search too, or their lines would pair with those inside.
   const rangeKm = skyWatching ? Math.max(HORIZON_KM, search.rangeKm?.[1] ?? 0) : 2 * (search.rangeKm?.[1] ?? Infinity);
@@ -61,7 +62,7 @@ export function receiverRateHz(file: SampleFile, { waveform, receiver, search }:
   const own = Math.round(file.sampleRateHz);
   if (receiver?.sampleRateHz !== undefined) return Math.min(own, receiver.sampleRateHz);
   if (!waveform || receiver?.samplesPerSweep) return own;
-  const neededHz = neededRateHz(waveform, search), cw = waveformKind(waveform) === "cw";
+  const neededHz = neededRateHz(waveform, own, search), cw = waveformKind(waveform) === "cw";
   if (!(own > neededHz * (cw ? WASTEFUL.cw : WASTEFUL.swept))) return own;
   return Math.min(own, forWholeTransform(waveform, neededHz, receiver?.delayS));
 }
@@ -102,7 +103,8 @@ export function tunedTo(
     const span = real ? `50 to ${Math.floor(nyquist - 50)}` : `-${nyquist} to ${nyquist}`;
     throw new InputError(`its carrier cannot be at ${carrierHz} Hz: this recording has room for one from ${span} Hz`);
   }
-  const wantedHz = setup.receiver?.sampleRateHz ?? forWholeTransform(waveform, neededRateHz(waveform, setup.search));
+  const wantedHz = setup.receiver?.sampleRateHz ??
+    forWholeTransform(waveform, neededRateHz(waveform, file.sampleRateHz, setup.search));
   const step = file.sampleRateHz / Math.floor(Math.min(wantedHz, 2 * roomHz));
   return derived(file, step, 2, (run) => {
     const moved = shifted(signalOf(file, run, channels), carrierHz / file.sampleRateHz, real);
@@ -139,11 +141,7 @@ export function tuningNotes(
   const run = file.runs.reduce((a, b) => b.frames > a.frames ? b : a);
   const frames = 2 ** Math.min(16, Math.floor(Math.log2(Math.min(2 * file.sampleRateHz, run.frames / 5))));
   if (waveformKind(waveform) !== "cw" || frames < 256) return notes;
-  const read = signalOf(file, run, channels),
-    blocks = [0, 1, 2, 3, 4].map((place) => {
-      const [i, q] = read(Math.floor(place / 4 * (run.frames - frames)), frames).map(withoutNaN);
-      return new Float32Array(2 * frames).map((_, n) => n % 2 ? q?.[n >> 1] ?? 0 : i[n >> 1]);
-    });
+  const blocks = probes(file, 5, frames).map((block) => interleaved(block[channels[0]], block[channels[1]]));
   const strayHz = strayCarrierHz(
     blocks,
     file.sampleRateHz,

@@ -110,7 +110,7 @@ export function timedTurns(
   }
   if (radar.signal === "real") {
     throw new InputError(
-      "no channel holds a sync square wave. Name it with --channels sync=N, or give --first-sweep-s",
+      "no channel holds a sync square wave. Name it with --channels sync=N, or give --first-sweep-s or --sweeps-end-to-end",
     );
   }
   const iq = swapped ? signal.toReversed() : signal;

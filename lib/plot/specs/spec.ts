@@ -1,6 +1,6 @@
 // From a request to a Vega-Lite spec. Nothing here loads Vega.
 
-import { velocityMS } from "../../radar/beat.ts";
+import { measuredVelocityMS } from "../../radar/beat.ts";
 import { checkKeys, checkSpan, InputError, type Span } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
 import type { Radar } from "../../radar/radar.ts";
@@ -98,7 +98,7 @@ export function mapSpec(map: RangeDopplerMap, radar: Radar, options: MapOptions 
   const panel = mapPanel(title, map, frame, echoes);
   const automatic = snrGradient(panel.db);
   const gradient = { ...automatic, domain: given("snrDb", "dB") ?? automatic.domain };
-  const speeds: Span = [velocityMS(radar.waveform, frame.x[0]), velocityMS(radar.waveform, frame.x[1])];
+  const speeds: Span = [measuredVelocityMS(radar, frame.x[0]), measuredVelocityMS(radar, frame.x[1])];
   const x = position("velocity", "Velocity toward the radar (m/s)", speeds, { orient: "top", tickCount: 8 });
   return figure(title, [windowLabel(map), markerKey([panel])], {
     ...size,

@@ -1,6 +1,6 @@
 // Range and Doppler against time.
 
-import { rangeBinKm, velocityMS } from "../../radar/beat.ts";
+import { measuredVelocityMS, rangeBinKm } from "../../radar/beat.ts";
 import { InputError, type Span } from "../../radar/checks.ts";
 import { type Echo, isSure } from "../../radar/echo.ts";
 import { binHz, type Radar } from "../../radar/radar.ts";
@@ -82,7 +82,7 @@ export function rangeTimeSpec(run: RunView, color: PlotColor): PlotSpec {
 
 /** A Doppler panel with a second axis, in m/s, on its right. */
 function withVelocityAxis(layers: Part[], radar: Radar, [low, high]: Span): Part {
-  const span: Span = [velocityMS(radar.waveform, low), velocityMS(radar.waveform, high)];
+  const span: Span = [measuredVelocityMS(radar, low), measuredVelocityMS(radar, high)];
   const y = position("velocity", "Velocity toward the radar (m/s)", span, { orient: "right" });
   const axis = layer([], { type: "point" }, { y });
   return { ...SIZE, layer: [{ layer: layers }, axis], resolve: { scale: { y: "independent" } } };

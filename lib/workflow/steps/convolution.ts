@@ -95,7 +95,7 @@ export function convolve(options: ConvolveOptions = {}): Step<SnrSpectra, Echo[]
     resolved: (radar) => (mainPair(radar), { ...options, ...resolveSearch(radar, options) }),
   }, {
     method: "convolution",
-    needs: { measure: "magnitude", balance: false, sweepSteps: [] },
+    needs: () => ({ measure: "magnitude", balance: false, sweepSteps: [] }),
     heavy: false,
     search: (radar) => resolveSearch(radar, options),
     find: (snr) => mapPeaks(snr, options, options.summit).slice(0, options.strongest),

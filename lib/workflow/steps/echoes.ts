@@ -2,7 +2,7 @@
 
 import { classified, DEFAULT_TYPE_RULES, type TypeRules } from "../../dsp/echoes/classify.ts";
 import { DEFAULT_TRACK_RULES, linked, type TrackRules } from "../../dsp/echoes/tracks.ts";
-import { checkOptions, checkSpan } from "../../radar/checks.ts";
+import { checkChoice, checkOptions, checkSpan } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
 import { makeStep, type Step } from "./step.ts";
 
@@ -37,7 +37,8 @@ export function track(rules: TrackRules = {}): Step<readonly Echo[], Echo[]> {
     rangeGateKm: { unit: "km", above: 0 },
     velocityGateMS: SPEED,
     maxMissedWindows: { unit: "windows", min: 0, integer: true },
-  });
+  }, ["rigid"]);
+  checkChoice("track.rigid", rules.rigid ?? false, [true, false]);
   const options = withDefaults(DEFAULT_TRACK_RULES, rules);
   return makeStep({ ...ECHOES, name: "track", options }, (echoes) => linked(echoes, options));
 }

@@ -2,7 +2,9 @@ import { fitSpectra, fittedModel, type WindowFit } from "../../dsp/fit/fit.ts";
 import { decideOverTime } from "../../dsp/fit/rows/over_time.ts";
 import { echoMap } from "../../dsp/fit/rows/rows.ts";
 import type { Spectra } from "../../dsp/frames.ts";
-import { checkSearch, resolveSearch, type Search, type SearchOptions } from "../../dsp/search.ts";
+import { checkSearch, resolveSearch, type Search, type SearchOptions, seesHardTargets } from "../../dsp/search.ts";
+import { findLines, linesModel, type WindowLines } from "../../dsp/targets/lines.ts";
+import { targetRows } from "../../dsp/targets/rows.ts";
 import { checkChoice, checkOptions, InputError } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
 import type { Radar } from "../../radar/radar.ts";
@@ -28,6 +30,7 @@ export interface FitOptions extends SearchOptions {
 /** Enough to keep hum from leaking far, at a cost of 3% in the standard errors. */
 const TAPER = { name: "taper", options: { share: 0.1 } };
 
+const HANN = { name: "taper", options: { share: 1 } };
 const BLANKERS = ["blankImpulses", "blankStations"].map((name) => ({ name, options: {} }));
 const METEORS = { name: "findMeteors", options: {} };
 
@@ -54,26 +57,38 @@ export function fitEchoes(options: FitOptions = {}): Step<Spectra, Echo[]> {
     if (spectra.measure === "power") return { ...search(spectra.radar, options), evidence, mainsHz };
     throw new InputError(`fitEchoes() takes spectra with the measure "power", not "${spectra.measure}"`);
   }
-  return detectorStep<Spectra, WindowFit>({
+  return detectorStep<Spectra, WindowFit | WindowLines>({
     name: "fitEchoes",
     options,
     takes: ["spectra"],
     resolved: (radar) => ({ ...search(radar, options), evidence, minSnr, mainsHz, blankImpulses, balanceIq, meteors }),
   }, {
     method: "fit",
-    needs: {
+    needs: (radar) => ({
       measure: "power",
       balance: balanceIq,
-      sweepSteps: [...blankImpulses ? BLANKERS : [], TAPER, ...meteors ? [METEORS] : []],
-    },
+      sweepSteps: seesHardTargets(radar)
+        ? [HANN]
+        : [...blankImpulses ? BLANKERS : [], TAPER, ...meteors ? [METEORS] : []],
+    }),
     heavy: true,
     search: (radar) => search(radar, options),
-    find: (spectra) => fitSpectra(spectra, settings(spectra)),
-    strengths: (fit) => fit.pairings[0].echoes.filter((e) => e.evidence >= evidence).map((e) => e.echo.snrDb),
-    decide: (fits, warn) => decideOverTime(fits, evidence, warn).filter((echo) => 10 ** (echo.snrDb / 10) >= minSnr),
+    find(spectra) {
+      const chosen = settings(spectra);
+      return seesHardTargets(spectra.radar) ? findLines(spectra) : fitSpectra(spectra, chosen);
+    },
+    strengths: (found) =>
+      "lines" in found
+        ? found.lines[0].map(({ snr }) => 10 * Math.log10(snr))
+        : found.pairings[0].echoes.filter((e) => e.evidence >= evidence).map((e) => e.echo.snrDb),
+    decide: (found, warn) =>
+      [
+        ...decideOverTime(found.filter((each) => "pairings" in each), evidence, warn),
+        ...targetRows(found.filter((each) => "lines" in each), (radar) => search(radar, options)),
+      ].filter((echo) => 10 ** (echo.snrDb / 10) >= minSnr),
     keeps: (echo) => 10 ** (echo.snrDb / 10) >= minSnr,
     view: (spectra, echoes) => ({
-      fit: fittedModel(spectra, settings(spectra)),
+      fit: seesHardTargets(spectra.radar) ? linesModel(spectra) : fittedModel(spectra, settings(spectra)),
       maps: waveformKind(spectra.radar.waveform) === "cw" ? [] : [echoMap(spectra, settings(spectra), echoes)],
     }),
   });

@@ -41,7 +41,9 @@ export interface StepInfo extends StepRecipe {
 export interface Detector<In extends Frame = Frame, Found = unknown> {
   readonly method: Method;
   /** What the spectra must be, and what is done to the sweeps before the workflow's own steps. */
-  readonly needs: { readonly measure: Measure; readonly balance: boolean; readonly sweepSteps: readonly StepRecipe[] };
+  needs(
+    radar: Radar,
+  ): { readonly measure: Measure; readonly balance: boolean; readonly sweepSteps: readonly StepRecipe[] };
   /** Whether `find` is slow enough to be worth a worker. */
   readonly heavy: boolean;
   search(radar: Radar): Search;

@@ -34,7 +34,7 @@ export function twoFft(options: TwoFftOptions = {}): Step<Spectra, Echo[]> {
     resolved: (radar) => ({ ...options, ...search(radar, options) }),
   }, {
     method: "two-fft",
-    needs: { measure: "doppler", balance: false, sweepSteps: [{ name: "taper", options: { share: 1 } }] },
+    needs: () => ({ measure: "doppler", balance: false, sweepSteps: [{ name: "taper", options: { share: 1 } }] }),
     heavy: false,
     search: (radar) => search(radar, options),
     find(spectra) {
