@@ -32,7 +32,7 @@ function twoTargets(radar: Radar): Scene {
     rangeKm: Math.max(8 * rangeResolutionKm, share * maxRangeKm),
     ...{ dopplerHz: sign * speedMS / msPerHz, rangeRateKmS: -sign * speedMS / 1e3, snrDb: 25 },
   }));
-  return { durationS, echoes, noise: { hum: 0 } };
+  return { durationS, echoes, noise: { hum: 0, feedThrough: 0 } };
 }
 
 /** The radar of the workflow or the flags if there is one, and the preset's scene if there is one. */

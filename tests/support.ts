@@ -24,18 +24,19 @@ export function normals(seed) {
  * No beat or Doppler formula is used. A target has `rangeM`, `towardMS` and `amplitude`.
  */
 export function mixerRecording(radar, targets, sweeps, { noise = 1e-3, seed = 1, change = (iq) => iq } = {}) {
-  const { segments } = radar.waveform;
+  const { segments } = radar.waveform, span = ({ durationS, pauseS = 0 }) => durationS + pauseS;
   return {
     radar,
     async *sweeps() {
       const normal = normals(seed);
-      for (let n = 0, turnS = 0; n < sweeps; turnS += segments[n++ % segments.length].durationS) {
-        const { startHz, slopeHzPerS } = segments[n % segments.length];
+      for (let n = 0, turnS = 0; n < sweeps; turnS += span(segments[n++ % segments.length])) {
+        const { startHz, slopeHzPerS, waveSpeedMS = C } = segments[n % segments.length];
         const sent = (t) => startHz * t + slopeHzPerS * t * t / 2;
         const iq = new Float32Array(2 * radar.samplesPerSweep).map(() => noise * normal());
         for (const { rangeM, towardMS, amplitude } of targets) {
           for (let i = 0; i < radar.samplesPerSweep; i++) {
-            const t = radar.delayS + i / radar.sampleRateHz, delayS = 2 * (rangeM - towardMS * (turnS + t)) / C;
+            const t = radar.delayS + i / radar.sampleRateHz,
+              delayS = 2 * (rangeM - towardMS * (turnS + t)) / waveSpeedMS;
             const angle = 2 * Math.PI * (sent(t - delayS) - sent(t));
             iq[2 * i] += amplitude * Math.cos(angle);
             iq[2 * i + 1] += amplitude * Math.sin(angle);

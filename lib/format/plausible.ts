@@ -1,6 +1,6 @@
 // Signs in the bytes themselves that samples are of another type than is said.
 
-import { type Datatype, parseDatatype } from "./datatype.ts";
+import { type Datatype, parseDatatype, sampleReader } from "./datatype.ts";
 import { readBytes, viewOf } from "./files.ts";
 import type { SampleFile } from "./samples.ts";
 
@@ -29,11 +29,21 @@ function bitsPerByte(view: DataView, { encoding, sampleBytes, littleEndian }: Da
   return Math.log2(2 * Math.PI * Math.E * (variance + 1 / 12)) / 2 / sampleBytes;
 }
 
+/** Whether nearly all of some floats have a size that a measurement could have. */
+function areTame(view: DataView, type: Datatype): boolean {
+  const read = sampleReader(type), count = Math.floor(view.byteLength / type.sampleBytes);
+  const sizes = Array.from({ length: count }, (_, i) => Math.abs(read(view, i * type.sampleBytes)));
+  return type.sampleBytes === 4 &&
+    sizes.filter((size) => size === 0 || (size > 1e-12 && size < 1e10)).length > 0.98 * count;
+}
+
 function likelierType(file: SampleFile, view: DataView): string[] {
   const kind = file.complex ? "c" : "r", own = Math.min(8, bitsPerByte(view, file));
+  // Floats that were made from integers have empty low bytes, which flatters any other reading of them.
+  const tame = file.encoding === "float" && areTame(view, file);
   const [best] = TYPES.map((name) => ({ name, bits: bitsPerByte(view, parseDatatype("", kind + name)) }))
     .sort((a, b) => a.bits - b.bits);
-  return best.bits < own - CLEARLY_BITS
+  return !tame && best.bits < own - CLEARLY_BITS
     ? [`looks like ${kind}${best.name}, not like the type that was given: try --datatype ${kind}${best.name}`]
     : [];
 }

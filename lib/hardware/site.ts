@@ -29,7 +29,9 @@ export function readSite(path: string): Site {
   try {
     return checkSite(parseJson(decodeText(Deno.readFileSync(path))) as Site);
   } catch (error) {
-    const reason = error instanceof SyntaxError ? "it is not JSON" : messageOf(error).replace(/ \(os error.*/, "");
+    const reason = error instanceof SyntaxError
+      ? `it is not JSON: ${messageOf(error)}`
+      : messageOf(error).replace(/ \(os error.*/, "");
     throw new InputError(`Cannot read the site file ${path}: ${reason}`);
   }
 }

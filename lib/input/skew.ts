@@ -24,7 +24,7 @@ export function aligned(
 ): { file: SampleFile; notes: string[] } {
   if (q === undefined) return { file, notes: [] };
   const look = () =>
-    probes(file, 64, Math.min(LOOK_FRAMES / 64, file.frames)).map((block) => interleaved(block[i], block[q]));
+    probes(file, 8, Math.min(LOOK_FRAMES / 8, file.frames)).map((block) => interleaved(block[i], block[q]));
   const late = layout.qLateFrames ?? (file.frames < 1024 ? 0 : qLateFrames(look()));
   if (!late) return { file, notes: [] };
   const moved = derived(file, 1, file.channels, (run) => {

@@ -78,10 +78,9 @@ Deno.test("an archive opens in either order, with long names, and when cut", asy
 });
 
 Deno.test("captures that follow each other are joined, and a gap keeps the times after it", async () => {
-  assert.deepEqual(await cut([dated(0, "00"), at(130), dated(250, "00.031")]), {
-    blocks: steady(0, 0, 10),
-    warnings: [],
-  });
+  const joined = await cut([dated(0, "00"), at(130), dated(250, "00.031")]);
+  assert.deepEqual(joined.blocks, steady(0, 0, 10));
+  assertWarnings(joined, /1 later capture with neither a time nor an index, the first at sample 130/);
   assert.deepEqual((await cut([dated(200, "00.025000")])).blocks, steady(0, 0, 10));
   const gapped = await cut([dated(0, "00"), dated(450, "10.000000")]);
   assert.deepEqual(gapped.blocks, [...steady(0, 0, 4), ...steady(450, 10_000, 5)]);
@@ -145,7 +144,7 @@ Deno.test("metadata that cannot be used is refused with its cause", async () => 
     [sigmfMeta({ "core:dataset": "../capture.sigmf-data" }), /without a folder/],
     [sigmfMeta({ "core:dataset": "gone.bin" }), /dataset gone.bin is missing/],
     [sigmfMeta({ "core:extensions": [{ name: "packed", version: "1.0.0", optional: false }] }), /extension "packed"/],
-    [sigmfMeta({ "core:extensions": [{ name: "fmcw", version: "2.0.0", optional: true }] }), /version "2.0.0"/],
+    [sigmfMeta({ "core:extensions": [{ name: "fmcw", version: "3.0.0", optional: true }] }), /version "3.0.0"/],
     [sigmfMeta({}, [at(5), at(2)]), /must be in order/],
     [sigmfMeta({}, [dated(0, "99")]), /captures\[0\].core:datetime/],
   ];

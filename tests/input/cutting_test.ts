@@ -103,7 +103,7 @@ Deno.test("what cannot be cut is refused with the remedy", async () => {
     /has 1 channel.*"real"/,
   );
   assert.match(
-    (await read(file([i, sync]), { waveform: real.waveform })).warnings.join(),
+    (await read(file([i, sync]), { waveform: real.waveform, receiver: { signal: "iq" } })).warnings.join(),
     /sync square wave in channel 1/,
   );
 });

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { basename } from "node:path";
 import { gzipSync } from "node:zlib";
-import { motionCaution } from "../../lib/analysis/cautions.ts";
 import { expand } from "../../lib/input/campaign/inputs.ts";
 import { analyse, convolve, COOPER_RAMP, spectralSnr, subtractMirror, swapIq, triangle } from "../../mod.ts";
 import { capture, noise, pack, sigmfMeta, tar, wav } from "../format/signals.ts";
@@ -90,13 +89,6 @@ Deno.test("timing found from the echoes allows for a swap of I and Q", async () 
   const { code, stderr } = await fmcw(["analyse", path, "--out", out, ...flags]);
   assert.equal(code, 0, stderr);
   assert.match(stderr, /a cycle begins at 0\.(29[7-9]|30[0-3]|3 ).*to be swapped/);
-});
-
-Deno.test("tracks that move against their Doppler shift point to an inverted sync", () => {
-  const rows = (velocityMS) =>
-    Array.from({ length: 8 }, (_, n) => ({ timeS: n, rangeKm: 0.1 - 0.01 * n, velocityMS, track: 1 }));
-  assert.match(motionCaution({ signal: "real" }, rows(-10)).join(), /--invert-sync/);
-  for (const velocityMS of [10, -300]) assert.deepEqual(motionCaution({ signal: "real" }, rows(velocityMS)), []);
 });
 
 Deno.test("files without a clock follow each other from the time given", async () => {

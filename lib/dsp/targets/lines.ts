@@ -63,6 +63,17 @@ function isHarmonic(line: TargetLine, of: TargetLine): boolean {
     Math.abs(line.bin - order * of.bin) < 0.8;
 }
 
+/** A line with a stronger one close by on one side is placed by the two bins on its other side. */
+function clearOf(all: readonly TargetLine[], line: TargetLine, power: Float32Array): TargetLine {
+  const sides = all.filter(({ bin, power }) => power > 2 * line.power && Math.abs(bin - line.bin) < 3.5).map((
+    { bin },
+  ) => Math.sign(bin - line.bin));
+  if (sides.length !== 1) return line;
+  const [side] = sides, zero = power.length >> 1, near = Math.round(line.bin - 0.2 * side);
+  const ratio = Math.sqrt(power[zero + near - side] / power[zero + near]), away = (2 * ratio - 1) / (ratio + 1);
+  return Math.abs(away) < 1 ? { ...line, bin: near - side * away } : line;
+}
+
 function linesIn(spectra: Spectra, segment: number): TargetLine[] {
   const { radar, values, taper } = spectra, power = values[segment], zero = power.length >> 1;
   const floor = floorOf(spectra, segment),
@@ -99,7 +110,7 @@ function linesIn(spectra: Spectra, segment: number): TargetLine[] {
   const hidden = peaksOf(rest.map(square)).filter((line) =>
     plain.every(({ bin, power }) => Math.abs(bin - line.bin) > (line.power > 0.02 * power ? 2 : 4))
   );
-  const peaks = [...plain, ...hidden];
+  const peaks = [...plain, ...hidden].map((line, _, all) => clearOf(all, line, power));
   const leaks = (from: TargetLine, to: TargetLine) =>
     from.power * Math.max(...[-0.5, 0, 0.5].map((off) => shape.tone(Math.max(2, Math.abs(from.bin - to.bin) + off)))) /
     shape.tone(0);

@@ -87,6 +87,22 @@ function bestEnds(windows: readonly (readonly Pair[])[], scale: number): Node[] 
   return columns.flat();
 }
 
+/** Where two targets cross, one takes the lines of both. The other's two parts are joined again. */
+function joined(paths: readonly Path[], scale: number): Path[] {
+  const whole: Path[] = [];
+  for (const path of paths.toSorted((a, b) => middleS(a.pairs[0]) - middleS(b.pairs[0]))) {
+    const [first] = path.pairs, { radar, durationS } = first.window;
+    const at = whole.findLastIndex(({ pairs }) => {
+      const last = pairs[pairs.length - 1], gapS = middleS(first) - middleS(last);
+      return gapS > 0 && gapS < 2 * MOST_MISSED * durationS &&
+        stepCost(last, first, scale * closingRate(radar) * gapS, 0) < 3;
+    });
+    const pairs = [...whole[at]?.pairs ?? [], ...path.pairs], score = (whole[at]?.score ?? 0) + path.score;
+    whole[at < 0 ? whole.length : at] = { pairs, score, travel: spread(pairs.map(({ range }) => range)) };
+  }
+  return whole;
+}
+
 /** The paths through some windows' pairs, best first. No line is in two of them. */
 export function pathsThrough(windows: readonly (readonly Pair[])[], scale = 1): Path[] {
   const used = new Set<TargetLine>(), refused = new Set<Pair>(), paths: Path[] = [];
@@ -118,7 +134,7 @@ export function pathsThrough(windows: readonly (readonly Pair[])[], scale = 1): 
       }
     }
   }
-  return paths.sort((a, b) => b.score - a.score);
+  return joined(paths, scale).sort((a, b) => b.score - a.score);
 }
 
 /** If the bandwidth is stated wrongly, or up and down are exchanged, targets move by one of about these factors. */

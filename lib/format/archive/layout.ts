@@ -109,7 +109,7 @@ export function radarOfHeader(header: Header, hasNarrowSweeps: boolean): Radar {
 function headerStep(slopeHzPerS: number): Pick<Header, "stepMilliHz" | "stepNs"> {
   if (slopeHzPerS === 0) return { stepMilliHz: 0, stepNs: 1 };
   const step = nearestStep(slopeHzPerS);
-  const exact = Math.abs(stepSlopeHzPerS(step) / slopeHzPerS - 1) < 1e-9;
+  const exact = Math.abs(stepSlopeHzPerS(step) / slopeHzPerS - 1) < 1e-9 && step.delta * DDS_COUNT_HZ < 2e6;
   const stepNs = exact ? Math.round(step.rampRate * DDS_TICK_S * 1e9) : Math.min(2e9, Math.ceil(1e14 / slopeHzPerS));
   const counts = Math.round(slopeHzPerS * stepNs * 1e-9 / DDS_COUNT_HZ);
   return { stepMilliHz: Math.round(counts * DDS_COUNT_HZ * 1e3), stepNs };

@@ -1,5 +1,6 @@
 // A table of text as samples: which column is time, and what is full scale.
 
+import { InputError } from "../../radar/checks.ts";
 import { LARGEST_SAMPLE } from "../datatype.ts";
 import { counted } from "../files.ts";
 import { rateOf } from "../headerless.ts";
@@ -8,12 +9,11 @@ import { inMemory, type SampleFile } from "../samples.ts";
 import { arrangement } from "./shape.ts";
 import { readTable, type Table } from "./text.ts";
 
-/** What a first column that only rises says: nothing but the row's number, or the time. */
-function clockOf(
-  { columns: [first, ...rest], names: [name = ""] }: Table,
-): { rateHz?: number; gaps: number } | undefined {
+/** What a column that only rises says: nothing but the row's number, or the time. */
+function clockOf(column: Float64Array, name = ""): { rateHz?: number; gaps: number } | undefined {
+  const first = column.map((value, i) => Number.isNaN(value) ? (i ? column[i - 1] : 2 * column[1] - column[2]) : value);
   const last = first.length - 1, step = (first[last] - first[0]) / last;
-  if (!rest.length || last < 15 || !(step > 0) || first.some((value, i) => value < first[i - 1])) return undefined;
+  if (last < 15 || !(step > 0) || first.some((value, i) => value < first[i - 1])) return undefined;
   // Times that are printed with too few digits step unevenly, but stay near their line.
   const longest = first.reduce((most, value, i) => i ? Math.max(most, value - first[i - 1]) : 0, 0);
   const least = first.reduce(
@@ -57,27 +57,30 @@ function joined(rows: readonly Float64Array[][]): Float64Array[] {
 export function openText(path: string, bytes: number, setup: FileSetup): SampleFile {
   const table = readTable(path, bytes), { complex, names } = table, parts = complex ? 2 : 1;
   const shape = arrangement(table.columns[0].length, table.columns.length / parts);
-  const clock = shape.channelsIn === "columns" ? clockOf(table) : undefined, skip = clock ? parts : 0;
-  let columns = table.columns.slice(skip);
+  const timed = shape.channelsIn === "columns" && table.columns.length > parts;
+  const clocks = timed ? table.columns.map((column, c) => clockOf(column, names[c / parts])) : [];
+  const at = clocks.findIndex((own) => own?.rateHz), clock = clocks[at] ?? clocks.find((own) => own);
+  let columns = table.columns.filter((_, c) => !clocks[c - c % parts]);
+  if (!columns.length) throw new InputError("all its columns only rise, as times do: none holds samples");
   if (shape.channelsIn !== "columns") {
     columns = shape.channelsIn === "rows" ? rowsOf(table).flat() : joined(rowsOf(table));
   }
-  if (/^(q|im(ag\w*)?),(i|re(al)?)$/i.test(names.slice(skip).join())) columns.reverse();
+  if (/^(q|im(ag\w*)?),(i|re(al)?)$/i.test(names.filter((_, c) => !clocks[c]).join())) columns.reverse();
   const scale = fullScale(columns),
-    rate = rateOf(clock?.rateHz, setup, "the rate of its first column"),
-    firstS = table.columns[0][0];
+    rate = rateOf(clock?.rateHz, setup, "the rate of its column of times"),
+    firstS = table.columns[at]?.[0];
   const channels = columns.map((column) =>
     Float32Array.from(column, (x) => Math.abs(x) <= LARGEST_SAMPLE ? x / scale : NaN)
   );
   return {
     ...{ path, format: "text", encoding: "float", sampleBytes: 4, littleEndian: true, ...complex && { complex } },
     ...{ ...inMemory(channels), ...rate },
-    ...clock?.rateHz && firstS > 3e8 && firstS < 5e9 && { noted: { startS: firstS, source: "first column" } },
+    ...clock?.rateHz && firstS > 3e8 && firstS < 5e9 && { noted: { startS: firstS, source: "column of times" } },
     warnings: [
       ...[table, shape, rate].flatMap(({ warnings }) => warnings),
       ...setup.layout?.datatype ? ["is text: --datatype is not used"] : [],
       ...clock?.gaps
-        ? [`has ${counted(clock.gaps, "jump")} in its first column: rows are missing, so sweeps may be cut wrongly`]
+        ? [`has ${counted(clock.gaps, "jump")} in its column of times: rows are missing, so sweeps may be cut wrongly`]
         : [],
     ],
   };

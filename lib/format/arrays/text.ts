@@ -56,11 +56,18 @@ function withoutBlankEnd(cells: string[]): string[] {
 export function readTable(path: string, bytes: number): Table {
   if (bytes > MOST_BYTES) throw new InputError(`it is text of over ${MOST_BYTES / 1e6} MB. Save it as .npy or WAV`);
   const text = decodeText(readBytes(path, 0, bytes)), lines = text.split(/\r\n?|\n/);
-  const sample = lines.slice(0, 2000).filter((line) => /^[\s"'(]*[+\u2212-]?[.,]?\d/.test(line)).slice(-200);
-  const split = dialectOf(sample), rows = sample.map((line) => withoutBlankEnd(split(line)));
+  const sample = lines.slice(0, 2000).filter((line) => /(^|[,;\t])[\s"'(]*[+\u2212-]?[.,]?\d/.test(line)).slice(-200);
+  const dialect = dialectOf(sample), usual = sample.map(dialect);
+  const labels = (usual.at(-2) ?? []).map((_, c) =>
+    usual.every((cells) => /^\p{L}/u.test(cells[c] ?? "") && !isValue(cells[c]))
+  );
+  const split = (line: string) => dialect(line).filter((_, c) => !labels[c]),
+    rows = sample.map((line) => withoutBlankEnd(split(line)));
   const widths = rows.filter((cells) => cells.every(isValue)).map((cells) => cells.length).sort((a, b) => a - b);
   const width = widths[widths.length >> 1];
-  if (!width || 2 * widths.length < rows.length) throw new NotARecording("it is text, but not columns of numbers");
+  if (!width || 2 * widths.length < rows.length) {
+    throw new NotARecording("it is not a recording: it is text, but not columns of numbers");
+  }
   const complex = rows.some((cells) => cells.some((cell) => COMPLEX.test(cell))), parts = complex ? 2 : 1;
   const columns = Array.from({ length: parts * width }, () => new Float64Array(lines.length));
   let count = 0, skipped = 0, names: string[] = [], wholeRows = 0;
@@ -68,7 +75,9 @@ export function readTable(path: string, bytes: number): Table {
     const comment = COMMENT.test(line), cells = withoutBlankEnd(split(line.replace(COMMENT, "")));
     const values = comment ? 0 : cells.filter(isValue).length;
     if (!count && values < width && cells.length === width && !values) names = cells;
-    if (comment || (!count && (values < width || cells.length > width))) continue;
+    // A line such as "Rate, 9600" is part of the heading, and a row with one spoilt cell is not.
+    const heading = values < width && (values < Math.max(2, width - 1)) || cells.length > width;
+    if (comment || (!count && heading)) continue;
     if (!values) {
       if (cells.length) skipped++;
       continue;

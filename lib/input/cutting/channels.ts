@@ -16,16 +16,24 @@ function isReal(file: SampleFile, { layout = {}, receiver, waveform }: FileSetup
   if (file.channels === 1 || layout.beat !== undefined) return true;
   if (file.channels > 2 || file.complex || layout.i !== undefined || layout.q !== undefined) return false;
   if (layout.sync !== undefined) return true;
-  const swept = waveform?.segments.some((s) => s.slopeHzPerS) && !layout.sweepsEndToEnd;
-  return !!swept && [0, 1].filter((c) => findSync(file, [c], cycleS(waveform!), true)).length === 1 ||
-    !!swept && slowSync(file, cycleS(waveform!));
+  if (!waveform?.segments.some((s) => s.slopeHzPerS) || layout.sweepsEndToEnd || alike(file)) return false;
+  return findSync(file, [0, 1], cycleS(waveform)) !== undefined;
 }
 
-/** A sync that has been through a coupling capacitor is no square wave, but it still has the pace of the sweeps. */
-function slowSync(file: SampleFile, periodS: number): boolean {
-  const found = [0, 1].flatMap((c) => findSync(file, [c], periodS) ?? []);
-  return found.filter(({ cycleFrames }) => Math.abs(Math.log(cycleFrames / file.sampleRateHz / periodS)) < 0.3)
-    .length === 1;
+/** Whether two channels change equally fast from frame to frame, as I and Q do. A sync hardly changes at all. */
+function alike(file: SampleFile): boolean {
+  const blocks = probes(file, 4, Math.min(file.frames, 4096));
+  const [a, b] = [0, 1].map((c) => {
+    const steps: number[] = [];
+    let peak = 0;
+    for (const { [c]: x } of blocks) {
+      for (let i = 1; i < x.length; i += 7) {
+        steps.push(Math.abs(x[i] - x[i - 1])), peak = Math.max(peak, Math.abs(x[i]));
+      }
+    }
+    return medianInPlace(Float32Array.from(steps)) / peak;
+  });
+  return Math.max(a, b) < 2 * Math.min(a, b);
 }
 
 /** The channels of the signal, and the sync if there is one. */

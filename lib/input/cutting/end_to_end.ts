@@ -78,11 +78,12 @@ export function endToEnd(
     ? defineRadar(waveform, { ...receiver, delayS: setup.receiver?.delayS ?? COOPER_RECEIVER.delayS })
     : stated;
   const n = radar.samplesPerSweep, ordered = layout.swapped ? signal.toReversed() : signal;
-  const frame = repeatsWithSamples(file, ordered, radar);
+  // A file of whole sweeps has not been trimmed. Any other is left alone if its timing is stated.
+  const whole = file.frames % n === 0;
+  const frame = whole || layout.firstSweepS === undefined ? repeatsWithSamples(file, ordered, radar) : undefined;
   if (frame === undefined) return undefined;
-  // A file of whole sweeps has not been trimmed. Without Q, an up sweep cannot be told from a down sweep.
-  const whole = file.frames % n === 0,
-    first = whole ? (signal.length > 1 ? n * Math.round(frame / n) : 0) : Math.round(frame);
+  // Without Q, an up sweep cannot be told from a down sweep.
+  const first = whole ? (signal.length > 1 ? n * Math.round(frame / n) : 0) : Math.round(frame);
   return cutFrom(file, radar, first, [
     `repeats every ${counted(n, "frame")}, as our WAV files do once an editor has dropped their "fmcw" chunk: cut as ` +
     "sweeps end to end, without their times. Use the original if you have it",

@@ -117,7 +117,7 @@ function received(
 function cutCapture(source: SampleFile, given: FileSetup): Recording {
   const setup = { ...given, waveform: given.waveform ?? source.waveform }, { waveform, layout = {} } = setup;
   if (!waveform) {
-    throw new InputError("it does not say what was transmitted. Give --workflow, or --start-hz and --bandwidth-hz");
+    throw new InputError("it does not say what was transmitted. Give a workflow, or --start-hz and --bandwidth-hz");
   }
   if (!source.frames) throw new InputError("it holds no samples");
   const { file, signal, sync, notes } = received(source, setup), sampleRateHz = Math.round(file.sampleRateHz);
@@ -131,7 +131,10 @@ function cutCapture(source: SampleFile, given: FileSetup): Recording {
     ? syncTurns(file, sync, waveform, receiver, layout)
     : timedTurns(file, signal, waveform, receiver, layout);
   notes.push(...turns.warnings);
-  const square = sync ? undefined : findSync(file, signal, cycleS(waveform), true);
+  // Otherwise a sync would have been known for one.
+  const forced = signal.length < 2 || file.channels > 2 || file.complex || setup.receiver?.signal ||
+    layout.i !== undefined;
+  const square = sync || !forced ? undefined : findSync(file, signal, cycleS(waveform), true);
   if (square) {
     notes.push(`has what looks like a sync square wave in channel ${square.channel}, which is read as signal`);
   }

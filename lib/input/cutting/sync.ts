@@ -28,10 +28,12 @@ const TAPS = 8;
 
 /** The levels in a block that holds several cycles. */
 export function syncLevels(block: Float32Array): SyncLevels {
-  const sorted = block.toSorted();
+  const stride = Math.ceil(block.length / 4096) | 1,
+    some = new Float32Array(Math.ceil(block.length / stride)).map((_, i) => block[i * stride]);
+  const sorted = some.toSorted();
   const [low, high] = [0.02, 0.98].map((share) => sorted[Math.floor(share * sorted.length)]);
-  const outer = block.filter((value) => Math.abs(value - (low + high) / 2) > (high - low) / 4).length;
-  return { low, high, squareness: high > low ? outer / block.length : 0 };
+  const outer = some.filter((value) => Math.abs(value - (low + high) / 2) > (high - low) / 4).length;
+  return { low, high, squareness: high > low ? outer / some.length : 0 };
 }
 
 /** Finds the edges of a sync signal, with hysteresis, to a fraction of a frame. Feed it consecutive blocks. */

@@ -7,8 +7,6 @@ import { LENGTH_TOLERANCE, syncLevels, type SyncRun, syncRuns, typicalLength } f
 /** A sync channel. */
 export interface Sync {
   readonly channel: number;
-  /** From one rising edge to the next. */
-  readonly cycleFrames: number;
   /** Starts a search for runs, to be fed consecutive blocks of the channel. */
   readonly finder: () => (block: Float32Array) => SyncRun[];
 }
@@ -17,6 +15,7 @@ interface Trial extends Sync {
   /** The share of the block that lies in runs of the typical lengths, and the scatter of those in frames. */
   readonly regular: number;
   readonly scatter: number;
+  readonly cycleFrames: number;
   readonly blur: number;
 }
 
@@ -28,7 +27,7 @@ const LEAST_RAMP_FRAMES = 16;
 const PROBES = 8;
 const PROBE_VALUES = 2 ** 22;
 
-function judge(block: Float32Array, sync: Omit<Sync, "cycleFrames">, blur: number, leastFrames: number): Trial[] {
+function judge(block: Float32Array, sync: Sync, blur: number, leastFrames: number): Trial[] {
   const runs = sync.finder()(block);
   const lengths = [false, true].map((high) => typicalLength(runs, high));
   const errors = runs.map(({ length, high }) => ({ length, error: length - lengths[Number(high)] }))

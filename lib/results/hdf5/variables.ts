@@ -25,7 +25,9 @@ function create(group: Group, meaning: Meaning, values: Values, shape: number[])
   const data = unit === "time"
     ? BigInt64Array.from(values as Float64Array, (timeS) => BigInt(Math.round(timeS * 1e6)))
     : values;
-  return describe(group.create_dataset({ name, data, shape, dtype: unit === "text" ? "S" : undefined }), meaning);
+  // The netCDF library cannot copy an empty column of strings of any length.
+  const dtype = unit !== "text" ? undefined : values.length ? "S" : "S1";
+  return describe(group.create_dataset({ name, data, shape, dtype }), meaning);
 }
 
 /** Names the dimensions of a variable, which must be in its group. */
