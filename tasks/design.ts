@@ -9,11 +9,6 @@ interface Flags extends WaveformFlags {
   json?: boolean;
 }
 
-async function radarOf(flags: Flags): Promise<Radar> {
-  const { waveform, receiver } = (await workflowOf(flags, { anyBand: true }))!;
-  return defineRadar(waveform, { ...receiver, sampleRateHz: flags.sampleRateHz ?? receiver?.sampleRateHz });
-}
-
 /** The farthest range at which an echo with this Doppler shift, of either sign, stays below Nyquist. */
 function reachKm(radar: Radar, figures: DesignFigures, dopplerHz: number): number {
   const hzPerKm = Math.max(...radar.waveform.segments.map((s) => Math.abs(beatHz(s, { rangeKm: 1, dopplerHz: 0 }))));
@@ -28,15 +23,17 @@ function ddsRows({ dds }: DesignFigures): [string, string][] {
   if ("problem" in dds) return [["DDS", dds.problem]];
   return dds.words.map(({ ftw0, ftw1, delta, rampRate }, i) => {
     const { slopeHzPerS, durationS } = dds.waveform.segments[i];
-    const ramp = `FTW1 ${hex(ftw1)} (${ftw1}), step ${delta} every ${rampRate} ticks of 10 ns: ` +
+    const ramp =
+      `FTW1 ${hex(ftw1)} (${ftw1}), step ${delta} every ${rampRate} ticks of ${rounded(4e9 / dds.clockHz)} ns: ` +
       `${Math.round(slopeHzPerS)} Hz/s for ${rounded(durationS, 6)} s`;
     return [`DDS segment ${i + 1}`, `FTW0 ${hex(ftw0)} (${ftw0}), ${delta ? ramp : "steady"}`];
   });
 }
 
 async function run(flags: Flags): Promise<void> {
-  const radar = await radarOf(flags);
-  const f = designFigures(radar);
+  const { waveform, receiver, station } = (await workflowOf(flags, { anyBand: true }))!;
+  const radar = defineRadar(waveform, { ...receiver, sampleRateHz: flags.sampleRateHz ?? receiver?.sampleRateHz });
+  const f = designFigures(radar, station);
   const dopplerHz = Math.min(Math.abs(flags.dopplerHz), f.maxDopplerHz);
   const withDopplerKm = reachKm(radar, f, dopplerHz);
   if (flags.json) return printJson({ radar, ...f, dopplerHz, maxRangeAtDopplerKm: withDopplerKm });

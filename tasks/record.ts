@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { loadWorkflow, type PresetName, record, stopTransmitter } from "../mod.ts";
+import { InputError, loadWorkflow, type PresetName, record, stopTransmitter } from "../mod.ts";
 import { number, printTable, UsageError, warn } from "./support.ts";
 
 interface Flags {
@@ -16,8 +16,19 @@ interface Flags {
 }
 
 async function stop({ port, workflow }: Flags): Promise<void> {
-  if (port === undefined && workflow) port = (await loadWorkflow(workflow)).station?.port;
-  console.log(`Silenced the synthesiser on ${await stopTransmitter(port)}`);
+  try {
+    if (port === undefined && workflow) port = (await loadWorkflow(workflow)).station?.port;
+  } catch (error) {
+    const reason = error instanceof Error ? error.message : error;
+    throw new InputError(`THE RADAR MAY STILL BE TRANSMITTING: run this with --port in place of --workflow. ${reason}`);
+  }
+  let confirmed = true;
+  port = await stopTransmitter(port, (message) => (confirmed = false, warn(message)));
+  console.log(
+    confirmed
+      ? `Silenced the synthesiser on ${port}: both chips read back as reset`
+      : `Sent the reset to ${port}: not confirmed`,
+  );
 }
 
 async function run(flags: Flags): Promise<void> {
@@ -31,14 +42,18 @@ async function run(flags: Flags): Promise<void> {
     ...{ out, site, durationS, transmit, seed, warn },
     workflow: flags.workflow ? await loadWorkflow(flags.workflow) : undefined,
     emulate: preset ?? emulate,
-    started: (card) => console.log(`${transmit ? "Transmitting and recording" : "Recording"} to ${out} (${card})`),
+    [transmit ? "announce" : "started"]: (card: string) =>
+      console.log(`${transmit ? "Transmitting and recording" : "Recording"} to ${out} (${card})`),
   });
   const { files, sweeps, lostSweeps, droppedSweeps, turns, lateTurns, worstLateS } = summary;
   const timing = `${turns}, of which ${lateTurns} over 0.25 ms late; the worst by ${(worstLateS * 1e3).toFixed(2)} ms`;
+  const delay = summary.converterDelayS ? `, converter delay ${(1e3 * summary.converterDelayS).toFixed(2)} ms` : "";
   printTable([
     ["stopped by", summary.stoppedBy],
     ["sweeps", `${sweeps} written, ${lostSweeps} lost${droppedSweeps ? `, ${droppedSweeps} without echoes` : ""}`],
     ...turns ? [["turns", timing] as const] : [],
+    ...summary.measuredRateHz ? [["card", `${summary.measuredRateHz} Hz measured${delay}`] as const] : [],
+    ...summary.silence ? [["silence", summary.silence] as const] : [],
     ["files", files.length > 1 ? `${files.length}, from ${files[0]}` : files[0] ?? "none"],
   ]);
 }

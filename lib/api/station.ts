@@ -1,7 +1,8 @@
 // The public face of the recorder. Each function loads its modules when called, so analysis never pays for them.
 
-import type { DoctorOptions, Finding } from "../station/doctor.ts";
-import type { RecordOptions, RecordSummary } from "../station/record.ts";
+import type { DoctorOptions } from "../station/doctor/doctor.ts";
+import type { Finding } from "../station/doctor/finding.ts";
+import type { RecordOptions, RecordSummary } from "../station/options.ts";
 
 export type { Site } from "../hardware/site.ts";
 export type { Station } from "../hardware/station.ts";
@@ -17,16 +18,20 @@ export async function record(options: RecordOptions): Promise<RecordSummary> {
   return await recordOn(REAL_HOST, options);
 }
 
-/** Silences the synthesiser on a parallel port (default /dev/parport0), after a recorder was killed. Returns the port. */
-export async function stopTransmitter(port?: string): Promise<string> {
+/**
+ * Silences the synthesiser on a parallel port (default /dev/parport0), after a recorder was killed, and returns the
+ * port. `warn` (default `console.warn`) is called if the board does not confirm it.
+ */
+export async function stopTransmitter(port?: string, warn: (message: string) => void = console.warn): Promise<string> {
   const { DEFAULT_PORT } = await import("../hardware/station.ts");
-  const { silencePort } = await import("../hardware/dds/transmitter.ts");
-  silencePort(port ??= DEFAULT_PORT);
+  const { silencePort, stillTransmitting, unconfirmedSilence } = await import("../hardware/dds/stop.ts");
+  const doubt = await silencePort(port ??= DEFAULT_PORT).catch((error) => Promise.reject(stillTransmitting(error)));
+  if (doubt) warn(unconfirmedSilence(doubt));
   return port;
 }
 
 /** Checks a station without transmitting: its devices, clock and disk, and the signal in a short capture. */
 export async function doctor(options: DoctorOptions = {}): Promise<Finding[]> {
-  const { examine } = await import("../station/doctor.ts");
+  const { examine } = await import("../station/doctor/doctor.ts");
   return await examine(options);
 }

@@ -22,6 +22,12 @@ export interface Station {
   beat?: number;
   /** A square wave that is high during the up sweep, from a radar that sweeps by itself. */
   sync?: number;
+  /** A spare channel that is wired to the board's sweep pin. The converter's delay is then measured at each turn. */
+  sweepPin?: number;
+  /** How long a signal takes through the card's converter, as `doctor` measures it with `sweepPin`. Default 0. */
+  converterDelayS?: number;
+  /** The frequency of the board's reference oscillator. Every frequency sent is in proportion to it. Default 80e6. */
+  referenceHz?: number;
   /** How long to wait for an unplugged card to return before giving up. Default 10. */
   reopenS?: number;
   /** The parallel port of the synthesiser board. Default "/dev/parport0". */
@@ -44,6 +50,9 @@ export function checkStation(station: Station): void {
     q: channel,
     beat: channel,
     sync: channel,
+    sweepPin: channel,
+    converterDelayS: { unit: "s", min: 0, max: 0.05 },
+    referenceHz: { unit: "Hz", min: 5e6, max: 400e6 },
     reopenS: { unit: "s", min: 0, max: 3600 },
     sweepsPerFile: { unit: "sweeps", min: 1, max: 10_000, integer: true },
   }, ["device", "format", "port", "selection"]);
@@ -60,9 +69,12 @@ export function checkStation(station: Station): void {
   }
 }
 
-/** The channels to capture: I and Q, or the beat, and then the sync if there is one. */
+/** The channels to capture: I and Q, or the beat, and then the sync or the sweep pin if there is one. */
 export function stationChannels(station: Station, signal: "iq" | "real"): number[] {
-  const { i, q, beat, sync, channels = Infinity } = station;
+  const { i, q, beat, sweepPin, sync = sweepPin, channels = Infinity } = station;
+  if (sweepPin !== undefined && station.sync !== undefined) {
+    throw new InputError("station.sync is for a radar that sweeps by itself, and station.sweepPin for ours: give one");
+  }
   if (signal === "real" ? i !== undefined || q !== undefined : beat !== undefined) {
     throw new InputError(`station.beat goes with receiver.signal "real", and station.i and station.q with "iq"`);
   }

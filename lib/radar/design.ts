@@ -36,14 +36,14 @@ export interface DesignFigures {
   dds: DdsPlan | { problem: string };
 }
 
-/** What a radar resolves, and how far it sees. */
-export function designFigures(radar: Radar): DesignFigures {
+/** What a radar resolves, and how far it sees. The DDS words are for `referenceHz`, by default 80 MHz. */
+export function designFigures(radar: Radar, { referenceHz }: { referenceHz?: number } = {}): DesignFigures {
   const { waveform } = checkRadar(radar);
   const [low, high] = bandHz(waveform);
   const kind = waveformKind(waveform), speed = waveSpeedMS(waveform.segments[0]);
   let dds: DesignFigures["dds"];
   try {
-    dds = quantise(waveform);
+    dds = quantise(waveform, referenceHz);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     dds = { problem: error.message };

@@ -66,17 +66,31 @@ export function siteOf({ site }: StationOptions): Site | undefined {
   return site === undefined ? undefined : typeof site === "string" ? readSite(site) : checkSite(site);
 }
 
+/** A warning if the receiver leaves much of each sweep unsampled. */
+export function unsampledWarning({ waveform, samplesPerSweep, sampleRateHz, delayS }: Radar): string | undefined {
+  const share = samplesPerSweep / sampleRateHz / (Math.min(...waveform.segments.map((s) => s.durationS)) - delayS);
+  if (share > 0.75) return undefined;
+  return `${samplesPerSweep} samples at ${sampleRateHz} Hz cover only ${Math.round(100 * share)}% of each sweep`;
+}
+
+/** What to do about it. */
+export const UNSAMPLED_REMEDY =
+  "Leave receiver.samplesPerSweep out, or lower receiver.sampleRateHz: a faster card is decimated";
+
 /** Resolves the options, or explains why they cannot work. */
 export function prepare(options: StationOptions & { transmit?: boolean }): Setup {
   const { transmit } = options, workflow = workflowOf(options);
   const { station = {} } = workflow;
   const scene = sceneOf(options, workflow);
   const site = siteOf(options) ?? (scene && EMULATED_SITE);
-  const { device = DEFAULT_DEVICE, port = DEFAULT_PORT, format, channels, reopenS = 10, sync } = station;
+  const { device = DEFAULT_DEVICE, port = DEFAULT_PORT, format, channels, reopenS = 10, sync, referenceHz } = station;
   if (transmit && scene) throw new InputError("Cannot both transmit and emulate: choose one");
   const sweeps = transmit || scene !== undefined;
   if (sweeps && sync !== undefined) {
-    throw new InputError("A station with a sync channel only receives, so it can neither transmit nor be emulated");
+    throw new InputError(
+      "A station with a sync channel only receives, so it can neither transmit nor be emulated. " +
+        "For the sweep pin of our own board, use station.sweepPin",
+    );
   }
   const kind = waveformKind(workflow.waveform);
   if (sync !== undefined && kind !== "triangle" && kind !== "sawtooth") {
@@ -91,12 +105,19 @@ export function prepare(options: StationOptions & { transmit?: boolean }): Setup
       throw new InputError("Cannot transmit without a licensed band: give a site file (--site) that states it");
     }
     checkLicence(workflow.waveform, site);
-    transmitter = { plan: planSweeps(workflow.waveform), site, port: cable ?? port };
+    transmitter = { plan: planSweeps(workflow.waveform, referenceHz), site, port: cable ?? port };
     radar = defineRadar(transmitter.plan.waveform, workflow.receiver);
   }
   const pick = stationChannels(station, radar.signal);
   const card = scene && cable
-    ? { cable, radar, scene }
+    ? {
+      cable,
+      radar,
+      scene,
+      referenceHz,
+      sweepPin: station.sweepPin !== undefined,
+      converterDelayS: station.converterDelayS,
+    }
     : { device, format, channels, pick, sampleRateHz: radar.sampleRateHz };
   const mode = scene ? "emulated" : transmit ? "transmit" : sync === undefined ? "listen" : "sync";
   const notes = { workflow: workflow.name, mode, site, station, ...scene && { emulated: true, scene } };

@@ -37,6 +37,9 @@ export interface RecorderStatus {
   readonly lastClipped?: string;
   /** The largest sample of the newest sweep, with full scale at 1. */
   readonly peak?: number;
+  /** The card's rate against the computer's clock, and the converter's delay that is allowed for. */
+  readonly measuredRateHz?: number;
+  readonly converterDelayS?: number;
   readonly clockSynchronised: boolean;
   /** Absent if the disk does not say. */
   readonly freeBytes?: number;
@@ -45,4 +48,6 @@ export interface RecorderStatus {
   /** Once stopped: "duration", "abort", "error" or the name of a signal; and the error, if there was one. */
   readonly stoppedBy?: string;
   readonly error?: string;
+  /** Once stopped, if the synthesiser was driven: whether it read back as reset. */
+  readonly silence?: "confirmed" | "not confirmed" | "failed";
 }

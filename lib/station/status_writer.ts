@@ -24,7 +24,7 @@ export class StatusWriter {
   }
 
   /** Writes the last version. */
-  async close(end: Pick<RecorderStatus, "stoppedBy" | "error">): Promise<void> {
+  async close(end: Pick<RecorderStatus, "stoppedBy" | "error" | "silence">): Promise<void> {
     clearInterval(this.#timer);
     await within(PATIENCE_S, Promise.resolve(this.#writing).then(() => this.#write({ state: "stopped", ...end })));
   }

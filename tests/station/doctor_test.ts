@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Random } from "../../lib/sim/random.ts";
-import { judgeSignal } from "../../lib/station/doctor.ts";
-import { signalHealth } from "../../lib/station/signal_health.ts";
+import { judgeSignal } from "../../lib/station/doctor/doctor.ts";
+import { signalHealth } from "../../lib/station/doctor/signal_health.ts";
 import { type Finding, triangle } from "../../mod.ts";
 import { assertNear, testNeeding } from "../hardware/support.ts";
 import { filesIn, QUICK, Rig, sweepsIn, together } from "./support.ts";

@@ -1,5 +1,6 @@
 // Changes of rate and of frequency on signals that can be read from any place, so that nothing has to be remembered.
 
+import { joined } from "../numerics/arrays.ts";
 import { lowpass } from "./lowpass.ts";
 
 /** Any stretch of a signal, as one array for each channel. It is zero before its start and after its end. */
@@ -45,6 +46,27 @@ export function resampled(source: Signal, step: number): Signal {
   const coarse = Math.floor(step / 2.4), fine = coarse > 1 ? step / coarse : step;
   const near = coarse > 1 ? filtered(source, coarse, PASSED / step, 1 / coarse - (1 - PASSED) / step) : source;
   return filtered(near, fine, PASSED / fine, (1 - PASSED) / fine);
+}
+
+/**
+ * As {@link resampled}, for a signal that arrives in blocks. Each call returns the frames that have become known, and
+ * by how many source frames the next one precedes the end of the block. No frame rests on samples from before the first.
+ */
+export function streamResampler(step: number): (block: Float32Array[]) => { channels: Float32Array[]; lag: number } {
+  // Together, the two filters reach under this many frames of the result to each side.
+  const reach = 32;
+  let held: Float32Array[] = [], heldFrom = 0, next = reach;
+  const source: Signal = (first, frames) => held.map((x) => x.subarray(first - heldFrom, first - heldFrom + frames));
+  const result = resampled(source, step);
+  return (block) => {
+    const spent = Math.max(0, Math.floor((next - reach) * step) - heldFrom);
+    held = block.map((samples, c) => joined([held[c]?.subarray(spent) ?? new Float32Array(), samples]));
+    heldFrom += spent;
+    const end = heldFrom + held[0].length, frames = Math.max(0, Math.floor(end / step) - reach - next);
+    const channels = frames ? result(next, frames) : [];
+    next += frames;
+    return { channels, lag: end - next * step };
+  };
 }
 
 /** Pairs of I and Q, moved down by `cycles` a frame. A real signal gives each channel a pair. */

@@ -39,3 +39,10 @@ export function interleaved(i: Float32Array, q?: Float32Array): Float32Array {
   for (let n = 0; n < i.length; n++) iq[2 * n] = i[n], iq[2 * n + 1] = q ? q[n] : 0;
   return iq;
 }
+
+/** Consecutive stretches of a signal as one. */
+export function joined(parts: readonly Float32Array[]): Float32Array {
+  const whole = new Float32Array(parts.reduce((sum, part) => sum + part.length, 0));
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+  return whole;
+}

@@ -3,7 +3,7 @@
 import { BLOCK_S, type Card, type CardRead, type CardSetup } from "../capture/card.ts";
 import { monotonicS } from "../system/clock.ts";
 import { alsa, alsaText } from "./libasound.ts";
-import { DeviceError, ERRNO, toCString } from "../system/libc.ts";
+import { DeviceError, ERRNO, errno, libc, toCString } from "../system/libc.ts";
 import { SAMPLE_FORMATS, type SampleFormat } from "../station.ts";
 
 /** What is wanted of a card. */
@@ -30,19 +30,47 @@ const FORMATS: Record<SampleFormat, { code: number; bytes: number; used: number 
 /** As much buffer as this is asked for. The Delta 66 has 0.57 s. */
 const BUFFER_S = 2;
 const WAIT_MS = 100;
+const READ_AND_WRITE = 6;
+
+/** Whether there are sound cards, and this user may open none. ALSA then says that the card does not exist. */
+export function cardsForbidden(): boolean {
+  const codes = Array.from({ length: 32 }, (_, card) => {
+    return libc().access(toCString(`/dev/snd/controlC${card}`), READ_AND_WRITE) < 0 ? errno() : 0;
+  });
+  return codes.includes(ERRNO.EACCES) && !codes.includes(0);
+}
+
+/** What to do about it. */
+export const AUDIO_GROUP_REMEDY = "Join the audio group (`usermod -aG audio USER`), and log in again";
 
 function openError(device: string, result: number): DeviceError {
+  const forbidden = -result === ERRNO.EACCES || -result === ERRNO.EPERM || cardsForbidden();
   const remedy = -result === ERRNO.EBUSY
     ? "Stop the program that has it, which may be PipeWire or PulseAudio"
-    : -result === ERRNO.EACCES || -result === ERRNO.EPERM
-    ? "Join the audio group"
+    : forbidden
+    ? AUDIO_GROUP_REMEDY
     : "Set station.device to one that `fmcw doctor` lists";
-  return new DeviceError(`Cannot open the sound device ${device}: ${alsaText(result)}`, remedy);
+  const reason = remedy === AUDIO_GROUP_REMEDY ? "permission denied" : alsaText(result);
+  return new DeviceError(`Cannot open the sound device ${device}: ${reason}`, remedy);
+}
+
+/** The wanted rate if the card has it, else a whole multiple of it, else the lowest that is higher. */
+function chooseRate(pcm: Deno.PointerValue, hw: Uint8Array, { device, sampleRateHz }: AlsaRequest): number {
+  const offered = [...[1, 2, 3, 4, 5, 6].map((times) => times * sampleRateHz), 48_000, 96_000, 192_000].map((hz) => {
+    const nearest = Uint32Array.of(hz);
+    return alsa().snd_pcm_hw_params_set_rate_near(pcm, hw.slice(), nearest, null) < 0 ? 0 : nearest[0];
+  }).sort((a, b) => a - b);
+  const enough = offered.filter((hz) => hz >= sampleRateHz);
+  if (enough.length) return enough.find((hz) => hz % sampleRateHz === 0) ?? enough[0];
+  throw new DeviceError(
+    `${device} does not grant ${sampleRateHz} Hz: its highest rate is ${offered.at(-1)} Hz`,
+    "Unlock the card's rate in alsamixer, or lower receiver.sampleRateHz and receiver.samplesPerSweep together",
+  );
 }
 
 function negotiate(pcm: Deno.PointerValue, request: AlsaRequest): CardSetup & { format: SampleFormat } {
   const lib = alsa();
-  const { device, sampleRateHz, pick } = request;
+  const { device, pick } = request;
   const must = (result: number, action: string) => {
     if (result >= 0) return;
     throw new DeviceError(`Cannot ${action} on ${device}: ${alsaText(result)}`, "Use the card's hw: device");
@@ -76,14 +104,8 @@ function negotiate(pcm: Deno.PointerValue, request: AlsaRequest): CardSetup & { 
     );
   }
 
-  const rate = Uint32Array.of(sampleRateHz);
+  const rate = Uint32Array.of(chooseRate(pcm, hw, request));
   must(lib.snd_pcm_hw_params_set_rate_near(pcm, hw, rate, null), "set the rate");
-  if (rate[0] !== sampleRateHz) {
-    throw new DeviceError(
-      `${device} does not grant ${sampleRateHz} Hz: the nearest is ${rate[0]} Hz`,
-      "Set receiver.sampleRateHz to that, or unlock the card's rate in alsamixer",
-    );
-  }
   must(lib.snd_pcm_hw_params_set_period_time_near(pcm, hw, Uint32Array.of(BLOCK_S * 1e6), null), "set the period");
   must(lib.snd_pcm_hw_params_set_buffer_time_near(pcm, hw, Uint32Array.of(BUFFER_S * 1e6), null), "set the buffer");
   must(lib.snd_pcm_hw_params(pcm, hw), "apply the settings");
@@ -93,7 +115,7 @@ function negotiate(pcm: Deno.PointerValue, request: AlsaRequest): CardSetup & { 
   must(lib.snd_pcm_sw_params_set_tstamp_mode(pcm, sw, TSTAMP_ENABLE), "turn time stamps on");
   must(lib.snd_pcm_sw_params_set_tstamp_type(pcm, sw, TSTAMP_MONOTONIC), "choose the monotonic clock");
   must(lib.snd_pcm_sw_params(pcm, sw), "apply the software settings");
-  return { device, format, channels, sampleRateHz };
+  return { device, format, channels, sampleRateHz: rate[0] };
 }
 
 function channelOf(raw: Uint8Array, frames: number, setup: ReturnType<typeof negotiate>, index: number): Float32Array {
@@ -108,7 +130,7 @@ function channelOf(raw: Uint8Array, frames: number, setup: ReturnType<typeof neg
   return samples;
 }
 
-/** Opens a device at exactly the rate asked for, or says why it cannot. */
+/** Opens a device at the rate asked for or a higher one, or says why it cannot. */
 export function openAlsaCard(request: AlsaRequest): Card {
   const lib = alsa();
   const handle = new BigUint64Array(1);
@@ -137,20 +159,24 @@ export function openAlsaCard(request: AlsaRequest): Card {
     return timeS - Number(lib.snd_pcm_status_get_delay(status)) / setup.sampleRateHz;
   }
 
+  /** The first read starts the stream. A wait before it would be in vain. */
+  let started = false;
+
   function read(): CardRead {
+    // A read returns whatever frames exist, so without this wait for a whole period the thread would never sleep.
+    // An error that ends the wait shows again in the read.
+    if (started) lib.snd_pcm_wait(pcm, WAIT_MS);
+    started = true;
     const result = Number(lib.snd_pcm_readi(pcm, raw, BigInt(blockFrames)));
     if (result > 0) {
       const endS = nextFrameS();
       return { kind: "block", channels: request.pick.map((index) => channelOf(raw, result, setup, index)), endS };
     }
-    if (result === 0 || -result === ERRNO.EAGAIN || -result === ERRNO.EINTR) {
-      // An error that ends the wait shows again on the next read.
-      lib.snd_pcm_wait(pcm, WAIT_MS);
-      return { kind: "idle" };
-    }
+    if (result === 0 || -result === ERRNO.EAGAIN || -result === ERRNO.EINTR) return { kind: "idle" };
     if (-result !== ERRNO.EPIPE && -result !== ERRNO.ESTRPIPE) return { kind: "gone", reason: alsaText(result) };
     // Not snd_pcm_recover: it blocks on a suspend, and resumes with the samples from before it.
     lib.snd_pcm_drop(pcm);
+    started = false;
     const prepared = lib.snd_pcm_prepare(pcm);
     if (prepared < 0) return { kind: "gone", reason: alsaText(prepared) };
     return { kind: "gap", reason: -result === ERRNO.EPIPE ? "the sound card overran" : "the sound card was suspended" };

@@ -101,7 +101,9 @@ export function captureDevices(): CaptureDevice[] {
   const hints = Deno.UnsafePointer.create(out[0]);
   for (let at = 0, hint; hints && (hint = new Deno.UnsafePointerView(hints).getPointer(at)); at += 8) {
     const text = (id: string, of = hint!) => takeString(lib.snd_device_name_get_hint(of, toCString(id)));
-    if (text("IOID") !== "Output") devices.push({ name: text("NAME"), description: text("DESC").split("\n")[0] });
+    const name = text("NAME");
+    // The null device opens, and records nothing.
+    if (text("IOID") !== "Output" && name !== "null") devices.push({ name, description: text("DESC").split("\n")[0] });
   }
   lib.snd_device_name_free_hint(hints);
   return devices;

@@ -7,13 +7,14 @@ import { monotonicS, sleep } from "../system/clock.ts";
 import { openEmulatedCard } from "../emulated/card.ts";
 import { DeviceError } from "../system/libc.ts";
 import { BACKLOG, failureOf, HEARTBEAT, STOP, type ThreadScope } from "../system/thread.ts";
+import { decimated } from "./decimated.ts";
 
 /** With this many blocks unread by the owner, the card is left to overrun, which bounds the memory. */
 const MAX_BACKLOG = 1000;
 
 /** A card that gives nothing for this long has lost its clock. */
 const STALL_S = 2;
-const RETRY_S = 0.1;
+const RETRY_S = 0.1, LONGEST_READ_S = 0.2;
 
 const scope = self as unknown as ThreadScope<CaptureJob, CaptureMessage>;
 
@@ -24,27 +25,31 @@ scope.onmessage = ({ data: { card: request, reopenS, cells } }) => {
     if (!misuses.has(what)) scope.postMessage({ kind: "warning", message: `On the emulated board, ${what}` });
     misuses.add(what);
   };
-  const open = () => "cable" in request ? openEmulatedCard(request, misuse) : openAlsaCard(request);
+  const open = () =>
+    "cable" in request ? openEmulatedCard(request, misuse) : decimated(openAlsaCard(request), request.sampleRateHz);
 
   /** When the card went, until it has delivered again. */
   let goneS: number | undefined;
 
   /** Forwards blocks until the card goes, and returns the reason; or until it is told to stop. */
   function drain(card: Card): string | undefined {
-    for (let heardS = monotonicS(); running();) {
+    for (let readS = monotonicS(), idleS = 0; running();) {
       if (Atomics.load(cells, BACKLOG) >= MAX_BACKLOG) {
         sleep(0.01);
-        heardS = monotonicS();
         continue;
       }
       const read = card.read();
       if (read.kind === "block") {
-        [heardS, goneS] = [monotonicS(), undefined];
+        goneS = undefined;
         Atomics.add(cells, BACKLOG, 1);
         scope.postMessage(read, read.channels.map((samples) => samples.buffer as ArrayBuffer));
       } else if (read.kind === "gone") return read.reason;
       else if (read.kind === "gap") scope.postMessage({ kind: "gap", reason: read.reason });
-      if (read.kind === "idle" && monotonicS() - heardS > STALL_S) return "it delivers no samples";
+      // Time in which this thread did not run says nothing about the card.
+      const nowS = monotonicS();
+      idleS = read.kind === "idle" ? idleS + Math.min(nowS - readS, LONGEST_READ_S) : 0;
+      readS = nowS;
+      if (idleS > STALL_S) return "it delivers no samples";
     }
   }
 

@@ -4,11 +4,14 @@ export interface CardSetup {
   readonly format: string;
   readonly channels: number;
   readonly sampleRateHz: number;
+  /** The rate at which the card itself runs, if that is higher. */
+  readonly cardRateHz?: number;
 }
 
 /** A setup in words. */
-export function describeCard({ device, channels, format, sampleRateHz }: CardSetup): string {
-  return `${device}: ${channels} channel${channels > 1 ? "s" : ""} of ${format} at ${sampleRateHz} Hz`;
+export function describeCard({ device, channels, format, sampleRateHz, cardRateHz }: CardSetup): string {
+  const rate = cardRateHz ? `${cardRateHz} Hz, decimated to ${sampleRateHz}` : sampleRateHz;
+  return `${device}: ${channels} channel${channels > 1 ? "s" : ""} of ${format} at ${rate} Hz`;
 }
 
 /** Frames that follow the last block directly, unless a gap came between. */
@@ -18,6 +21,8 @@ export interface CardBlock {
   readonly channels: Float32Array[];
   /** The monotonic time of the frame after the last, if the card could tell. It errs on the late side. */
   readonly endS?: number;
+  /** After decimation, which hides it: the share of each channel's own samples that were at full scale. */
+  readonly clipped?: readonly number[];
 }
 
 /** After a "gap" the card carries on; after "gone" it must be closed. "idle" means nothing yet. */
@@ -30,6 +35,9 @@ export interface Card {
   read(): CardRead;
   close(): void;
 }
+
+/** A sample of this size has clipped. */
+export const FULL_SCALE = 0.999;
 
 /** The length of a block. */
 export const BLOCK_S = 0.025;

@@ -1,7 +1,7 @@
-import { DeviceError } from "../system/libc.ts";
+import { RATE_TOLERANCE } from "./rate_meter.ts";
 
-/** The fastest that the estimate moves later, in seconds a second. Crystals drift by a tenth of this at most. */
-const SLEW = 1e-3;
+/** The fastest that the estimate moves later, in seconds a second: with ease, it follows any card that is accepted. */
+const SLEW = 2 * RATE_TOLERANCE;
 
 /** The estimate aims at the earliest stamp in this much of the stream. */
 const MEMORY_S = 1;
@@ -11,9 +11,6 @@ const TOLERANCE_S = 0.003;
 
 /** Doubt that lasts for this much of the stream means that frames were lost without notice. */
 const DOUBT_S = 0.25;
-
-/** The rate is measured over spans of this length, and is wrong if it misses by `RATE_ERROR` in three together. */
-const SPAN_S = 1, RATE_ERROR = 0.02;
 
 /**
  * When each frame of an unbroken stream was sampled, on the monotonic clock. A card's stamps can only be late, so
@@ -71,40 +68,5 @@ export class FrameClock {
   /** The fractional frame at a recent time. */
   frameAt(timeS: number): number {
     return (timeS - this.#originS) * this.sampleRateHz;
-  }
-}
-
-/** An error if a card's measured rate is not the one that it granted. */
-export function rateError(grantedHz: number, measuredHz: number): DeviceError | undefined {
-  if (Math.abs(measuredHz / grantedHz - 1) <= RATE_ERROR) return;
-  return new DeviceError(
-    `The sound card granted ${grantedHz} Hz but delivers ${Number(measuredHz.toPrecision(3))} frames a second`,
-    "Stop any playback on it, and check its clock source and rate lock in alsamixer",
-  );
-}
-
-/** Checks a card's real rate, since a card may grant one rate and run at another. */
-export class RateMeter {
-  #fromS = NaN;
-  #frames = 0;
-  #misses = 0;
-
-  constructor(readonly sampleRateHz: number) {}
-
-  /** Starts a new span, after a gap. */
-  restart(): void {
-    this.#fromS = NaN;
-  }
-
-  /** Counts a block, and returns an error once the rate has proved wrong. */
-  advance(frames: number, endS?: number): DeviceError | undefined {
-    this.#frames += frames;
-    if (endS === undefined || Math.max(endS - this.#fromS, this.#frames / this.sampleRateHz) < SPAN_S) return;
-    const hz = this.#frames / (endS - this.#fromS);
-    [this.#fromS, this.#frames] = [endS, 0];
-    if (Number.isNaN(hz)) return;
-    const error = rateError(this.sampleRateHz, hz);
-    this.#misses = error ? this.#misses + 1 : 0;
-    return this.#misses === 3 ? error : undefined;
   }
 }

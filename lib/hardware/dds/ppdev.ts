@@ -2,37 +2,46 @@
 
 import { DeviceError, ERRNO, errno, errnoText, libc, toCString } from "../system/libc.ts";
 
-/** The two output registers of a parallel port. Values are raw, as `outb` would write them. */
+/** The registers of a parallel port. Values are raw, as `outb` would write them. */
 export interface Port {
   data(value: number): void;
   control(value: number): void;
+  /** The input lines, or 0 if the port cannot read them. */
+  status(): number;
 }
 
 // From <linux/ppdev.h>.
 const PPCLAIM = 0x708bn, PPEXCL = 0x708fn, PPWDATA = 0x40017086n, PPWCONTROL = 0x40017084n, PPDATADIR = 0x40047090n;
+const PPRSTATUS = 0x80017081n;
 const O_RDWR = 2, O_CLOEXEC = 0x80000;
 
-const NO_PORT = "Run `modprobe ppdev parport_pc`, or name another port in station.port. USB printer cables do not work";
+const NO_PORT =
+  "Run `modprobe -a ppdev parport_pc`, or name another port in station.port. USB printer cables do not work";
 const NO_ACCESS = "Join the group that owns it (usually lp), or install deploy/99-fmcw.rules";
 
 function portError(action: string, path: string, code: number): DeviceError {
   const [reason, remedy] = code === ERRNO.ENOTTY
     ? ["it is not a parallel port", "Name a ppdev device such as /dev/parport0 in station.port"]
     : code === ERRNO.ENXIO
-    ? ["it is absent, or another program or driver has it", "Stop any other recorder, and run `rmmod lp`"]
+    ? [
+      "it is absent, or another program or driver has it",
+      "Stop any other recorder. If the printer driver has it, run `rmmod lp` and install deploy/fmcw-modprobe.conf",
+    ]
     : code === ERRNO.EACCES || code === ERRNO.EPERM
     ? [errnoText(code), NO_ACCESS]
     : [errnoText(code), code === ERRNO.ENOENT ? NO_PORT : "Check the port and its driver with `dmesg`"];
   return new DeviceError(`Cannot ${action} ${path}: ${reason}`, remedy);
 }
 
-/** Opens a port and claims it for this process alone. Returns a descriptor that any thread may use. */
-export function claimPort(path: string): number {
+/**
+ * Opens a port and claims it for this process alone. Returns a descriptor that any thread may use. A `shared` claim
+ * works beside the printer driver, but waits for ever on a port that is in use.
+ */
+export function claimPort(path: string, shared = false): number {
   const fd = libc().open(toCString(path), O_RDWR | O_CLOEXEC);
   if (fd < 0) throw portError("open", path, errno());
   const output = new Int32Array(1);
-  // Without PPEXCL, a claim would wait for ever on a port that is in use.
-  for (const request of [PPEXCL, PPCLAIM, PPDATADIR]) {
+  for (const request of [...shared ? [] : [PPEXCL], PPCLAIM, PPDATADIR]) {
     if (libc().ioctl(fd, request, output) === 0) continue;
     const code = errno();
     libc().close(fd);
@@ -54,5 +63,6 @@ export function ppdevPort(fd: number, path: string): Port {
     byte[0] = value;
     if (ioctl(fd, request, byte) < 0) throw portError("write to", path, errno());
   };
-  return { data: writer(PPWDATA), control: writer(PPWCONTROL) };
+  const status = () => ioctl(fd, PPRSTATUS, byte) < 0 ? 0 : byte[0];
+  return { data: writer(PPWDATA), control: writer(PPWCONTROL), status };
 }

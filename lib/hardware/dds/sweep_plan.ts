@@ -19,11 +19,13 @@ export interface SweepPlan {
   readonly waveform: Waveform;
   /** One cycle, beginning with a segment that starts from rest. */
   readonly turns: readonly PlannedTurn[];
+  /** Of the board's oscillator, if it is not the usual one. */
+  readonly referenceHz?: number;
 }
 
 /** Plans the pins and words for a waveform, or explains why the board cannot make it. */
-export function planSweeps(wanted: Waveform): SweepPlan {
-  const { words, waveform } = quantise(wanted);
+export function planSweeps(wanted: Waveform, referenceHz?: number): SweepPlan {
+  const { words, waveform } = quantise(wanted, referenceHz);
   const count = words.length;
   const direction = (i: number) => Math.sign(waveform.segments[i % count].slopeHzPerS);
   const turns: PlannedTurn[] = waveform.segments.map(({ durationS }, segment) => ({ segment, durationS, high: false }));
@@ -68,7 +70,7 @@ export function planSweeps(wanted: Waveform): SweepPlan {
     );
   }
   const first = turns.findIndex((turn) => turn.program);
-  return { waveform, turns: [...turns.slice(first), ...turns.slice(0, first)] };
+  return { waveform, referenceHz, turns: [...turns.slice(first), ...turns.slice(0, first)] };
 }
 
 /** A whole program is some 1,300 port writes, and must be shifted in within one segment. */

@@ -1,11 +1,12 @@
 // Ownership of the synthesiser. Its latches keep their state, so it transmits until someone silences it.
 
-import { InputError, messageOf } from "../../radar/checks.ts";
-import { silence } from "./ad9954.ts";
+import { InputError } from "../../radar/checks.ts";
+import { silence, silenceAndConfirm } from "./ad9954.ts";
 import { monotonicS, sleep } from "../system/clock.ts";
 import { cablePort } from "../emulated/cable.ts";
 import { claimPort, type Port, ppdevPort, releasePort } from "./ppdev.ts";
 import { checkLicence, type Site } from "../site.ts";
+import { stillTransmitting, unconfirmedSilence } from "./stop.ts";
 import type { SweepPlan } from "./sweep_plan.ts";
 import { BUSY, Thread } from "../system/thread.ts";
 import type { Turn } from "./turns.ts";
@@ -23,6 +24,14 @@ export interface TurnJob {
 
 export type TurnMessage = { kind: "started"; realTime: boolean } | { kind: "turn"; turn: Turn } | { kind: "finished" };
 
+/** How an attempt to silence the board ended. */
+export type Silence = "confirmed" | "not confirmed" | "failed";
+
+/** Claims a port by its path. An emulated cable needs no claim. */
+export function linkTo(port: string | SharedArrayBuffer): PortLink {
+  return typeof port === "string" ? { fd: claimPort(port), path: port } : { cable: port };
+}
+
 /** The registers behind a link. */
 export function portOf(link: PortLink): Port {
   return "cable" in link ? cablePort(link.cable, monotonicS) : ppdevPort(link.fd, link.path);
@@ -38,19 +47,28 @@ const PATIENCE = 200;
 export class Transmitter {
   /** The monotonic time at which it was told to stop. */
   stoppedS = Infinity;
+  /** Once stopped: whether the board said that it is silent. */
+  silence?: Silence;
   #link: PortLink;
   #thread: Thread<TurnMessage>;
   #fail: (error: Error) => void;
 
-  /** Checks the licence, claims the port (a device's path, or an emulated cable), and starts to sweep. */
+  /** Checks the licence, claims the port (a device's path, or an emulated cable), calls `announce`, and sweeps. */
   constructor(
-    job: { plan: SweepPlan; site: Site; port: string | SharedArrayBuffer; durationS: number },
+    job: { plan: SweepPlan; site: Site; port: string | SharedArrayBuffer; durationS: number; announce?: () => void },
     receive: (message: TurnMessage) => void,
     fail: (error: Error) => void,
+    readonly warn: (message: string) => void = console.warn,
   ) {
     const { plan, site, port, durationS } = job;
     checkLicence(plan.waveform, site);
-    this.#link = typeof port === "string" ? { fd: claimPort(port), path: port } : { cable: port };
+    this.#link = linkTo(port);
+    try {
+      job.announce?.();
+    } catch (error) {
+      if ("fd" in this.#link) releasePort(this.#link.fd);
+      throw error;
+    }
     this.#fail = fail;
     this.#thread = new Thread<TurnMessage>(
       "sweep",
@@ -83,23 +101,19 @@ export class Transmitter {
     const busy = () => Atomics.load(this.#thread.cells, BUSY) !== 0;
     for (let i = 0; i < PATIENCE && busy(); i++) sleep(0.001);
     // A stuck thread has at most one write left in it, which cannot spoil two attempts.
-    const attempts = busy() ? 2 : 1;
+    const stuck = busy();
+    let doubt: string | undefined;
     try {
-      for (let i = 0; i < attempts; i++) silence(portOf(this.#link));
+      const port = portOf(this.#link);
+      if (stuck) silence(port);
+      doubt = silenceAndConfirm(port);
+      this.silence = doubt ? "not confirmed" : "confirmed";
     } catch (error) {
-      this.#fail(new InputError(`THE RADAR MAY STILL BE TRANSMITTING: switch the amplifier off. ${messageOf(error)}`));
+      this.silence = "failed";
+      this.#fail(stillTransmitting(error));
     } finally {
       if ("fd" in this.#link) releasePort(this.#link.fd);
     }
-  }
-}
-
-/** Silences the synthesiser on a port that no recorder holds. */
-export function silencePort(path: string): void {
-  const fd = claimPort(path);
-  try {
-    silence(ppdevPort(fd, path));
-  } finally {
-    releasePort(fd);
+    if (doubt) this.warn(unconfirmedSilence(doubt));
   }
 }

@@ -1,5 +1,6 @@
 // The sweep clock: when each segment begins.
 
+import { ddsClock } from "../../radar/dds.ts";
 import { Ad9954 } from "./ad9954.ts";
 import type { Port } from "./ppdev.ts";
 import type { SweepPlan } from "./sweep_plan.ts";
@@ -13,6 +14,8 @@ export interface Turn {
   readonly lateS: number;
   /** How much earlier the write may have been: the thread can be preempted around it. */
   readonly doubtS: number;
+  /** Whether the sweep pin changed its level. */
+  readonly edge?: boolean;
 }
 
 /** Monotonic time, and a way to wait for it. */
@@ -24,18 +27,18 @@ export interface TurnClock {
 /** A turn later than this is late. It moves all later deadlines, so that the ramp which it began is not cut short. */
 export const LATE_S = 0.25e-3;
 
-/** A ramp is a whole number of steps, so it may outlast its nominal time by two of the longest. */
-const SETTLE_S = 5e-6;
+/** A ramp is a whole number of steps, so it may outlast its nominal time by two of the longest: this many clock periods. */
+const SETTLE_PERIODS = 2040;
 
 /** Resets the board and sweeps for as many whole segments as fit in `durationS`. The caller must silence it. */
 export function runTurns(
-  { turns }: SweepPlan,
+  { turns, referenceHz }: SweepPlan,
   port: Port,
   clock: TurnClock,
   durationS: number,
   report: (turn: Turn) => void,
 ): void {
-  const dds = new Ad9954(port);
+  const dds = new Ad9954(port, referenceHz);
   dds.reset((seconds) => clock.sleepUntil(clock.nowS() + seconds));
   let deadlineS = NaN, restS = 0;
   for (let n = 0, sweptS = 0;; n++) {
@@ -47,13 +50,13 @@ export function runTurns(
     if (program?.noDwell) deadlineS = Math.max(deadlineS, restS);
     // New words must wait until the last ramp is really over.
     clock.sleepUntil(changed ? Math.max(deadlineS, restS) : deadlineS);
-    const beforeS = clock.nowS();
+    const edge = high !== dds.high, beforeS = clock.nowS();
     if (program) dds.update();
     dds.sweep(high);
     const timeS = clock.nowS();
     const lateS = timeS - deadlineS;
-    report({ segment, timeS, lateS, doubtS: timeS - beforeS });
+    report({ segment, timeS, lateS, doubtS: timeS - beforeS, edge });
     deadlineS = (lateS > LATE_S ? timeS : deadlineS) + segmentS;
-    restS = timeS + segmentS + SETTLE_S;
+    restS = timeS + segmentS + SETTLE_PERIODS / ddsClock(referenceHz).clockHz;
   }
 }

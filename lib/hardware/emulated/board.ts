@@ -15,13 +15,23 @@ export class EmulatedBoard {
   #u11 = 0;
 
   /** `misuse` hears of anything whose effect the data sheet leaves open. */
-  constructor(misuse: (what: string) => void) {
-    this.chips = [new EmulatedChip(misuse), new EmulatedChip(misuse)];
+  constructor(misuse: (what: string) => void, referenceHz?: number) {
+    this.chips = [new EmulatedChip(misuse, referenceHz), new EmulatedChip(misuse, referenceHz)];
   }
 
   /** Whether either chip is sending anything. */
   get transmitting(): boolean {
     return this.chips.some(({ output }) => output.startHz > 0 || output.restHz > 0);
+  }
+
+  /** The level of the first chip's PS0. */
+  get sweepPin(): boolean {
+    return (this.#u11 & 1) === 1;
+  }
+
+  /** The port's status register: SDO on bit 3, which floats high, and the latched SCLK on bit 6. */
+  get status(): number {
+    return (this.chips.some(({ sdo }) => sdo === false) ? 0 : 0x08) | (this.#u9 & 2 ? 0x40 : 0);
   }
 
   /** Applies one write. */

@@ -1,6 +1,7 @@
 // The cable to the emulated board: a ring of time-stamped port writes, shared between threads.
 
 import type { Port } from "../dds/ppdev.ts";
+import { EmulatedBoard } from "./board.ts";
 
 /** One write to a parallel port. */
 export interface PortWrite {
@@ -24,7 +25,7 @@ export function newCable(): SharedArrayBuffer {
   return new SharedArrayBuffer(8 + 10 * SLOTS);
 }
 
-/** The computer's end. One thread at a time may write. */
+/** The computer's end. One thread at a time may write. Its status lines know only the writes from now on. */
 export function cablePort(cable: SharedArrayBuffer, nowS: () => number): Port {
   const { count, times, writes } = views(cable);
   const writer = (register: number) => (value: number) => {
@@ -33,13 +34,17 @@ export function cablePort(cable: SharedArrayBuffer, nowS: () => number): Port {
     writes[slot] = register << 8 | value & 0xff;
     Atomics.add(count, 0, 1);
   };
-  return { data: writer(0), control: writer(1) };
+  const written = cableReader(cable, Atomics.load(count, 0)), board = new EmulatedBoard(() => {});
+  const status = () => {
+    for (const write of written()) board.write(write);
+    return board.status;
+  };
+  return { data: writer(0), control: writer(1), status };
 }
 
 /** The board's end. Each call gives the writes since the last. */
-export function cableReader(cable: SharedArrayBuffer): () => Generator<PortWrite> {
+export function cableReader(cable: SharedArrayBuffer, read = 0): () => Generator<PortWrite> {
   const { count, times, writes } = views(cable);
-  let read = 0;
   return function* () {
     const written = Atomics.load(count, 0);
     if ((written - read) >>> 0 > SLOTS) throw new Error("The emulated board fell behind its port and lost writes");

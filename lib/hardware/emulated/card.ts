@@ -10,21 +10,29 @@ export interface EmulatedRequest {
   readonly cable: SharedArrayBuffer;
   readonly radar: Radar;
   readonly scene: Scene;
+  readonly referenceHz?: number;
+  /** Whether the sweep pin is wired to a last channel. */
+  readonly sweepPin?: boolean;
+  /** How long the signal takes through the card's converter. */
+  readonly converterDelayS?: number;
 }
 
 /** The card's crystal is this much fast, as a real one may be, so that a run must follow its drift. */
 const DRIFT = 50e-6;
 
+/** A converter's delay, for a station that can measure it. */
+const USUAL_DELAY_S = 0.003;
 /** How long the card waits for writes that were stamped within a block. */
 const LATENCY_S = 0.002;
 
 /** A card that delivers the emulated receiver's samples in real time. */
-export function openEmulatedCard({ cable, radar, scene }: EmulatedRequest, misuse: (what: string) => void): Card {
-  const receiver = new EmulatedReceiver(radar, scene, misuse);
+export function openEmulatedCard(request: EmulatedRequest, misuse: (what: string) => void): Card {
+  const { cable, radar, scene, referenceHz, sweepPin, converterDelayS = sweepPin ? USUAL_DELAY_S : 0 } = request;
+  const receiver = new EmulatedReceiver(radar, scene, misuse, referenceHz);
   const writes = cableReader(cable);
   const { sampleRateHz, signal } = radar;
   const frameS = 1 / (sampleRateHz * (1 + DRIFT)), frames = Math.ceil(BLOCK_S * sampleRateHz);
-  const channels = signal === "iq" ? 2 : 1;
+  const signals = signal === "iq" ? 2 : 1, channels = signals + (sweepPin ? 1 : 0);
   const startS = monotonicS();
   let delivered = 0;
   return {
@@ -34,7 +42,9 @@ export function openEmulatedCard({ cable, radar, scene }: EmulatedRequest, misus
       sleepUntil(endS + LATENCY_S);
       for (const write of writes()) receiver.write(write);
       delivered += frames;
-      return { kind: "block", channels: receiver.hear(firstS, frameS, frames).slice(0, channels), endS };
+      const heard = receiver.hear(firstS - converterDelayS, frameS, frames).slice(0, signals);
+      const pin = receiver.sweepPin(firstS - converterDelayS, frameS, frames);
+      return { kind: "block", channels: sweepPin ? [...heard, pin] : heard, endS };
     },
     close() {},
   };

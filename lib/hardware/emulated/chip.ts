@@ -15,8 +15,6 @@ export type Pins = Readonly<
   Record<"ps0" | "ps1" | "update" | "ioSync" | "powerDown" | "crystal" | "reset" | "select" | "sclk" | "sdio", boolean>
 >;
 
-const REFERENCE_HZ = 80e6;
-
 /** By address: CFR1, CFR2, ASF, ARR, FTW0, POW0, FTW1, NLSCW, PLSCW, RSCW2, RSCW3, RAM. */
 const BYTES = [4, 3, 2, 1, 4, 2, 4, 5, 5, 5, 5, 4];
 const DEFAULTS: readonly number[] = BYTES.map((_, address) => address === 1 ? 0x180000 : 0);
@@ -28,6 +26,8 @@ export class EmulatedChip {
   /** The registers in force, by address. */
   active: readonly number[] = DEFAULTS;
   output: Output = { timeS: 0, startHz: 0, slopeHzPerS: 0, rampS: 0, restHz: 0 };
+  /** The level of the SDO pin, if the chip drives it. */
+  sdo?: boolean;
   #buffer = [...DEFAULTS];
   #pins?: Pins;
   #shifted = { bits: 0, instruction: 0, word: 0 };
@@ -35,7 +35,7 @@ export class EmulatedChip {
   #ramp = { timeS: 0, from: 0, perS: 0, rampS: 0, rest: 0 };
 
   /** `misuse` hears of anything whose effect the data sheet leaves open. */
-  constructor(readonly misuse: (what: string) => void) {}
+  constructor(readonly misuse: (what: string) => void, readonly referenceHz = 80e6) {}
 
   /** Applies new pin levels. */
   set(pins: Pins, timeS: number): void {
@@ -44,6 +44,7 @@ export class EmulatedChip {
     const rose = (pin: keyof Pins) => pins[pin] && !old?.[pin];
     const changed = (pin: keyof Pins) => pins[pin] !== (old?.[pin] ?? false);
     if (pins.reset || pins.ioSync) this.#shifted = { bits: 0, instruction: 0, word: 0 };
+    if (pins.reset || !pins.select) this.sdo = undefined;
     if (pins.reset) {
       this.active = DEFAULTS;
       this.#buffer = [...DEFAULTS];
@@ -51,6 +52,7 @@ export class EmulatedChip {
       return;
     }
     if (pins.select && !pins.ioSync && rose("sclk")) this.#shift(pins.sdio);
+    if (pins.select && !pins.sclk && changed("sclk")) this.#answer();
     let position = this.#position(timeS);
     const noDwell = bit(this.active[0], 2);
     if (rose("update")) {
@@ -77,6 +79,13 @@ export class EmulatedChip {
     this.#shifted = { bits: 0, instruction: 0, word: 0 };
   }
 
+  /** Puts out the next bit of a register that is being read. The choice of SDO acts without an update. */
+  #answer(): void {
+    const { bits, instruction } = this.#shifted, address = instruction & 0x1f;
+    if (bits < 8 || !bit(instruction, 7) || !bit(this.#buffer[0], 9)) return;
+    this.sdo = Math.floor(this.active[address] / 2 ** (8 * BYTES[address] + 7 - bits)) % 2 === 1;
+  }
+
   #position(timeS: number): number {
     const { from, perS, rampS, rest } = this.#ramp;
     const elapsedS = timeS - this.#ramp.timeS;
@@ -91,9 +100,9 @@ export class EmulatedChip {
     if (off || powerDown || crystal) return 0;
     if (ps1 || bit(cfr1, 31) || bit(cfr1, 8)) this.misuse("PS1, the RAM or LSB-first order is in use");
     const multiplier = cfr2 >> 3 & 0x1f;
-    if (multiplier < 4 || multiplier > 20) return REFERENCE_HZ;
-    const hz = multiplier * REFERENCE_HZ;
-    if (hz <= 400e6 && bit(cfr2, 2)) return hz;
+    if (multiplier < 4 || multiplier > 20) return this.referenceHz;
+    const hz = multiplier * this.referenceHz;
+    if (bit(cfr2, 2) ? hz >= 250e6 && hz <= 400e6 : hz >= 100e6 && hz <= 250e6) return hz;
     this.misuse(`the PLL cannot lock at ${hz / 1e6} MHz in the chosen VCO range`);
     return 0;
   }

@@ -23,9 +23,11 @@ export class EmulatedReceiver {
   #ready: Float32Array = new Float32Array();
   #sceneStartS?: number;
   #steadyFrames: number;
+  /** The sweep pin's level in force, then those to come. */
+  #levels = [{ timeS: 0, high: false }];
 
-  constructor(readonly radar: Radar, scene: Scene, misuse: (what: string) => void) {
-    this.#board = new EmulatedBoard(misuse);
+  constructor(readonly radar: Radar, scene: Scene, misuse: (what: string) => void, referenceHz?: number) {
+    this.#board = new EmulatedBoard(misuse, referenceHz);
     this.#withEchoes = sceneReceiver(radar, scene);
     this.#skyAlone = sceneReceiver(radar, { ...scene, echoes: [], noise: { ...scene.noise, feedThrough: 0 } });
     this.#steadyFrames = Math.max(...radar.waveform.segments.map((s) => Math.ceil(s.durationS * radar.sampleRateHz)));
@@ -36,6 +38,8 @@ export class EmulatedReceiver {
     const [transmitter, oscillator] = this.#board.chips;
     const before = [transmitter.output, oscillator.output];
     this.#board.write(write);
+    const high = this.#board.sweepPin;
+    if (high !== this.#levels.at(-1)!.high) this.#levels.push({ timeS: write.timeS, high });
     if (transmitter.output === before[0] && oscillator.output === before[1]) return;
     // Unless the oscillator follows the transmitter, the echoes beat far outside the audio band.
     const fields = ["startHz", "slopeHzPerS", "restHz"] as const;
@@ -62,6 +66,14 @@ export class EmulatedReceiver {
       this.#ready = this.#ready.subarray(2 * count);
     }
     return [i, q];
+  }
+
+  /** The sweep pin at the same frames, through a divider. */
+  sweepPin(firstS: number, frameS: number, frames: number): Float32Array {
+    return new Float32Array(frames).map((_, n) => {
+      while (this.#levels[1]?.timeS <= firstS + n * frameS) this.#levels.shift();
+      return this.#levels[0].high ? 0.25 : 0;
+    });
   }
 
   /** The rest of a ramp in one piece, since an echo's line would be widened by joins. The scene begins with it. */

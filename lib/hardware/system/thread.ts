@@ -1,4 +1,4 @@
-// What the two hardware threads share with the thread that owns them.
+// What the hardware threads share with the thread that owns them.
 
 import { InputError, messageOf } from "../../radar/checks.ts";
 import { DeviceError } from "./libc.ts";
@@ -25,7 +25,7 @@ function errorOf({ message, expected, remedy }: Failure): Error {
 }
 
 /** The cells of the memory that a thread shares with its owner. */
-export const STOP = 0, HEARTBEAT = 1, BUSY = 2, BACKLOG = 3;
+export const STOP = 0, HEARTBEAT = 1, BUSY = 2, BACKLOG = 3, OWNER_HEARTBEAT = 4;
 
 /** The global scope of a worker. */
 export interface ThreadScope<Job, Message> {
@@ -40,7 +40,7 @@ const START_TICKS = 120, RUNNING_TICKS = 12;
 
 /** A worker that must raise its `HEARTBEAT` cell several times a second, and end when `STOP` is set. */
 export class Thread<Message extends { kind: string }> {
-  readonly cells: Int32Array = new Int32Array(new SharedArrayBuffer(16));
+  readonly cells: Int32Array = new Int32Array(new SharedArrayBuffer(20));
   #worker: Worker;
   #watchdog: ReturnType<typeof setInterval>;
 
@@ -62,6 +62,7 @@ export class Thread<Message extends { kind: string }> {
     // Ticks are counted, not seconds, so that a pause of the whole process is not taken for a death.
     let beats = 0, silent = 0;
     this.#watchdog = setInterval(() => {
+      Atomics.add(this.cells, OWNER_HEARTBEAT, 1);
       const now = Atomics.load(this.cells, HEARTBEAT);
       silent = now === beats ? silent + 1 : 0;
       beats = now;

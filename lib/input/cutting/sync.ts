@@ -1,5 +1,6 @@
 // Finding sweeps in a continuous capture from a square wave that is high during the up sweep.
 
+import { joined } from "../../dsp/numerics/arrays.ts";
 import { seesMeteors } from "../../dsp/search.ts";
 import { InputError } from "../../radar/checks.ts";
 import { defineRadar, type Radar, type Receiver, type Sweep } from "../../radar/radar.ts";
@@ -124,13 +125,7 @@ export class SweepCutter {
   /** Takes the next block of the beat channel, or of I and Q, and returns the sweeps that are now whole. */
   push(channels: readonly Float32Array[], last = false): Sweep[] {
     const { sampleRateHz, samplesPerSweep, delayS, waveform } = this.radar;
-    this.#held = channels.map((block, c) => {
-      const old = this.#held[c] ?? new Float32Array();
-      const joined = new Float32Array(old.length + block.length);
-      joined.set(old);
-      joined.set(block, old.length);
-      return joined;
-    });
+    this.#held = channels.map((block, c) => joined([this.#held[c] ?? new Float32Array(), block]));
     const length = this.#held[0].length;
     const sweeps: Sweep[] = [];
     while (this.#waiting.length) {

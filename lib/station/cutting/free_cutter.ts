@@ -1,9 +1,10 @@
 // Receive-only recording: the radar sweeps by itself, or not at all.
 
+import { joined } from "../../dsp/numerics/arrays.ts";
 import { counted } from "../../format/files.ts";
 import { measuredRadar, SweepCutter, type SyncLevels, syncLevels, syncRuns } from "../../input/cutting/sync.ts";
 import type { CardBlock } from "../../hardware/capture/card.ts";
-import { FrameClock, RateMeter } from "../../hardware/capture/frame_clock.ts";
+import { FrameClock } from "../../hardware/capture/frame_clock.ts";
 import { InputError, messageOf } from "../../radar/checks.ts";
 import type { Radar, Receiver } from "../../radar/radar.ts";
 import { cycleS } from "../../radar/waveform.ts";
@@ -20,18 +21,13 @@ const BEHIND_S = 0.05;
 
 /** Consecutive blocks as one. */
 export function joinBlocks(blocks: readonly Float32Array[][]): Float32Array[] {
-  return blocks[0].map((_, c) => {
-    const whole = new Float32Array(blocks.reduce((sum, block) => sum + block[c].length, 0));
-    blocks.reduce((at, block) => (whole.set(block[c], at), at + block[c].length), 0);
-    return whole;
-  });
+  return blocks[0].map((_, c) => joined(blocks.map((block) => block[c])));
 }
 
 /** Cuts sweeps at the edges of a sync channel, which is the last of each block, or else by the waveform's own times. */
 export class FreeCutter implements Cutter {
   radar?: Radar;
   #clock: FrameClock;
-  #meter: RateMeter;
   #unlearnt: Float32Array[][] = [];
   #levels?: SyncLevels;
   #cut?: (channels: Float32Array[]) => void;
@@ -43,7 +39,6 @@ export class FreeCutter implements Cutter {
   constructor(readonly nominal: Radar, readonly sync: Partial<Receiver> | undefined, readonly sink: SweepSink) {
     this.radar = sync ? undefined : nominal;
     this.#clock = new FrameClock(nominal.sampleRateHz);
-    this.#meter = new RateMeter(nominal.sampleRateHz);
   }
 
   get #learnS(): number {
@@ -52,9 +47,7 @@ export class FreeCutter implements Cutter {
 
   /** Throws if the sync channel holds no regular square wave at the start. */
   block({ channels, endS }: CardBlock): void {
-    const wrongRate = this.#meter.advance(channels[0].length, endS);
-    if (wrongRate) this.sink.warn(wrongRate.message);
-    if (this.#clock.broken && this.#clock.errorS > BEHIND_S) this.#restart("the sound card's time stamps jumped");
+    if (this.#clock.broken && this.#clock.errorS > BEHIND_S) this.gap("the sound card's time stamps jumped");
     if (this.#clock.frames === 0 && endS === undefined) return;
     this.#clock.advance(channels[0].length, endS);
     if (!this.radar) {
@@ -70,8 +63,11 @@ export class FreeCutter implements Cutter {
   }
 
   gap(reason: string): void {
-    this.#meter.restart();
-    this.#restart(reason);
+    this.#clock = new FrameClock(this.nominal.sampleRateHz);
+    this.#unlearnt = [];
+    this.#cut = undefined;
+    this.#reason = reason;
+    this.sink.warn(`A gap in the recording: ${reason}`);
   }
 
   close(): void {
@@ -79,14 +75,6 @@ export class FreeCutter implements Cutter {
       this.sink.warn(`Nothing was recorded: the sync signal takes ${Number(this.#learnS.toPrecision(2))} s to learn`);
     }
     this.#account(this.#clock.timeS(this.#clock.frames));
-  }
-
-  #restart(reason: string): void {
-    this.#clock = new FrameClock(this.nominal.sampleRateHz);
-    this.#unlearnt = [];
-    this.#cut = undefined;
-    this.#reason = reason;
-    this.sink.warn(`A gap in the recording: ${reason}`);
   }
 
   #learn(): Float32Array[] {

@@ -1,8 +1,11 @@
+import { interleaved, joined } from "../../dsp/numerics/arrays.ts";
 import type { CardBlock } from "../../hardware/capture/card.ts";
-import { FrameClock, RateMeter } from "../../hardware/capture/frame_clock.ts";
+import { FrameClock } from "../../hardware/capture/frame_clock.ts";
 import type { Turn } from "../../hardware/dds/turns.ts";
+import type { Station } from "../../hardware/station.ts";
 import type { Radar } from "../../radar/radar.ts";
 import type { Cutter, SweepSink } from "./cutter.ts";
+import { DelayMeter, EARLIEST_S, edgeIn, LATEST_S } from "./sweep_pin.ts";
 
 /** Turns and samples come from different threads, and each waits this long for the other. */
 const PATIENCE_S = 5;
@@ -12,17 +15,30 @@ const MAX_DOUBT_S = 0.002;
 
 /** Cuts a sweep from the capture at each turn of the synthesiser, by time stamp, to the nearest frame. */
 export class TurnCutter implements Cutter {
+  /** Present if the last channel is the sweep pin. */
+  readonly pin?: DelayMeter;
   #turns: Turn[] = [];
   #clock: FrameClock;
-  #meter: RateMeter;
-  /** The latest frames, I and Q interleaved. */
-  #ring: Float32Array;
+  /** The latest frames of each channel, and how many each holds. */
+  #rings: Float32Array[] = [];
+  #ringFrames: number;
+  /** The last turn whose edge was sought. */
+  #measured?: Turn;
   #reason = "the sound card delivered no samples for it";
 
-  constructor(readonly radar: Radar, readonly sink: SweepSink) {
+  constructor(
+    readonly radar: Radar,
+    readonly sink: SweepSink,
+    readonly station: Pick<Station, "sweepPin" | "converterDelayS"> = {},
+  ) {
     this.#clock = new FrameClock(radar.sampleRateHz);
-    this.#meter = new RateMeter(radar.sampleRateHz);
-    this.#ring = new Float32Array(2 * (radar.samplesPerSweep + PATIENCE_S * radar.sampleRateHz));
+    this.#ringFrames = radar.samplesPerSweep + PATIENCE_S * radar.sampleRateHz;
+    if (station.sweepPin !== undefined) this.pin = new DelayMeter();
+  }
+
+  /** How much later than its true time a signal appears in the samples: as measured, or else as stated. */
+  get converterDelayS(): number {
+    return this.pin?.delayS ?? this.station.converterDelayS ?? 0;
   }
 
   /** The number of turns that wait for their samples. */
@@ -36,23 +52,22 @@ export class TurnCutter implements Cutter {
     while (this.#turns.length && turn.timeS - this.#endS(this.#turns[0]) > PATIENCE_S) this.#lose(this.#reason);
   }
 
-  /** Throws if the card proves to run at the wrong rate. */
-  block({ channels: [i, q], endS }: CardBlock): void {
-    const wrongRate = this.#meter.advance(i.length, endS);
-    if (wrongRate) throw wrongRate;
-    const ring = this.#ring;
-    for (let n = 0, at = 2 * this.#clock.frames % ring.length; n < i.length; n++, at = (at + 2) % ring.length) {
-      ring[at] = i[n];
-      ring[at + 1] = q ? q[n] : 0;
-    }
-    this.#clock.advance(i.length, endS);
-    if (this.#clock.broken) this.#restart("the sound card's time stamps jumped");
+  block({ channels, endS }: CardBlock): void {
+    channels.forEach((samples, c) => {
+      const ring = this.#rings[c] ??= new Float32Array(this.#ringFrames), at = this.#clock.frames % ring.length;
+      ring.set(samples.subarray(0, ring.length - at), at);
+      ring.set(samples.subarray(ring.length - at));
+    });
+    this.#clock.advance(channels[0].length, endS);
+    if (this.#clock.broken) this.gap("the sound card's time stamps jumped");
     this.#cut();
   }
 
+  /** Frames count from zero again, so none from before the break can be reached. */
   gap(reason: string): void {
-    this.#meter.restart();
-    this.#restart(reason);
+    this.#clock = new FrameClock(this.radar.sampleRateHz);
+    this.#reason = reason;
+    this.sink.warn(`A gap in the recording: ${reason}`);
   }
 
   /** Forgets the turns whose sampling had not ended by this time, when the transmitter stopped. */
@@ -68,35 +83,49 @@ export class TurnCutter implements Cutter {
     return timeS + this.radar.delayS + (this.radar.samplesPerSweep - 1) / this.radar.sampleRateHz;
   }
 
-  /** Frames count from zero again, so none from before the break can be reached. */
-  #restart(reason: string): void {
-    this.#clock = new FrameClock(this.radar.sampleRateHz);
-    this.#reason = reason;
-    this.sink.warn(`A gap in the recording: ${reason}`);
-  }
-
   #lose(reason: string): void {
     const { timeS, segment } = this.#turns.shift()!;
     this.sink.lost({ fromS: timeS, toS: timeS + this.radar.waveform.segments[segment].durationS, sweeps: 1, reason });
   }
 
+  #frames(ring: Float32Array, first: number, count: number): Float32Array {
+    const head = ring.subarray(first % ring.length).subarray(0, count);
+    return joined([head, ring.subarray(0, count - head.length)]);
+  }
+
+  /** Looks for a turn's edge on the sweep pin, and tells whether the samples for that have come. */
+  #measure(turn: Turn, pin: DelayMeter): boolean {
+    const { sampleRateHz, waveform } = this.radar, clock = this.#clock;
+    const latestS = Math.min(LATEST_S, 0.75 * waveform.segments[turn.segment].durationS);
+    const first = Math.round(clock.frameAt(turn.timeS - EARLIEST_S));
+    const count = Math.ceil((EARLIEST_S + latestS) * sampleRateHz);
+    if (first + count > clock.vouched) return false;
+    this.#measured = turn;
+    if (!turn.edge || turn.doubtS > MAX_DOUBT_S || first < Math.max(0, clock.frames - this.#ringFrames)) return true;
+    const at = edgeIn(this.#frames(this.#rings.at(-1)!, first, count));
+    pin.add(at === undefined ? undefined : clock.timeS(first + at) - turn.timeS);
+    if (at === undefined) {
+      this.sink.warn(`Channel ${this.station.sweepPin} does not show the sweep pin turning: check the board's cables`);
+    }
+    return true;
+  }
+
   #cut(): void {
-    const { samplesPerSweep, delayS } = this.radar;
-    const clock = this.#clock, ring = this.#ring;
+    const { samplesPerSweep, delayS, signal } = this.radar, clock = this.#clock;
     while (this.#turns.length && clock.settled) {
-      const { timeS, segment, doubtS } = this.#turns[0];
-      const first = Math.round(clock.frameAt(timeS + delayS));
+      const [turn] = this.#turns, { timeS, segment, doubtS } = turn;
+      if (this.pin && this.#measured !== turn && !this.#measure(turn, this.pin)) return;
+      const first = Math.round(clock.frameAt(timeS + this.converterDelayS + delayS));
       if (first < 0) this.#lose(this.#reason);
       else if (first + samplesPerSweep > clock.vouched) return;
-      else if (first < clock.frames - ring.length / 2) this.#lose("its turn was reported too late");
+      else if (first < clock.frames - this.#ringFrames) this.#lose("its turn was reported too late");
       else if (doubtS > MAX_DOUBT_S) this.#lose("the sweep thread was interrupted at the turn");
       else {
-        const iq = new Float32Array(2 * samplesPerSweep);
-        const head = ring.subarray(2 * first % ring.length).subarray(0, iq.length);
-        iq.set(head);
-        iq.set(ring.subarray(0, iq.length - head.length), head.length);
+        const [i, q] = this.#rings.slice(0, signal === "iq" ? 2 : 1).map((ring) =>
+          this.#frames(ring, first, samplesPerSweep)
+        );
         this.#turns.shift();
-        this.sink.sweep({ timeS, segment, iq });
+        this.sink.sweep({ timeS, segment, iq: interleaved(i, q) });
       }
     }
   }

@@ -14,6 +14,8 @@ export interface ArchiveSetup {
   readonly out: string;
   readonly radar: Radar;
   readonly encoder: RdatEncoder;
+  /** Makes each file's header, in place of the encoder's own. */
+  readonly header?: () => Promise<Uint8Array>;
   readonly sweepsPerFile: number;
   /** How many seconds of sweeps may wait for the disk. Later ones are lost. */
   readonly queueS: number;
@@ -134,10 +136,10 @@ export class Archive {
   }
 
   async #write(sweeps: readonly Sweep[]): Promise<void> {
-    const { encoder, journal } = this.#setup;
+    const { encoder, header, journal } = this.#setup;
     const member = encoder.member(sweeps);
     const file = this.#file ??= await this.#create(sweeps[0].timeS);
-    const bytes = file.bytes ? member : concat([encoder.header, member]);
+    const bytes = file.bytes ? member : concat([await header?.() ?? encoder.header, member]);
     for (let at = 0; at < bytes.length;) at += await file.handle.write(bytes.subarray(at));
     file.lastS = sweeps[sweeps.length - 1].timeS;
     if (file.lastS - file.syncedS >= SYNC_S) {

@@ -16,3 +16,9 @@ export function claimFolder(path: string): Disposable | undefined {
   folder.close();
   throw new InputError(`Another recorder is writing to ${path}: stop it, or choose another folder`);
 }
+
+/** Whether a recorder is writing to a folder. */
+export function folderIsClaimed(path: string): boolean {
+  using folder = Deno.openSync(path);
+  return !folder.tryLockSync(false);
+}

@@ -3,6 +3,7 @@
 import { relative } from "node:path";
 import { Windower } from "../../dsp/spectra/windows.ts";
 import { rdatEncoder, SWEEPS_PER_FILE } from "../../format/archive/writer.ts";
+import { FULL_SCALE } from "../../hardware/capture/card.ts";
 import { CLOCK_REMEDY } from "../../hardware/system/clock.ts";
 import { messageOf } from "../../radar/checks.ts";
 import type { Radar, Sweep } from "../../radar/radar.ts";
@@ -14,7 +15,6 @@ import type { SweepSink } from "../cutting/cutter.ts";
 import type { Disk } from "./disk.ts";
 import { Journal, Ledger, type Missing } from "./journal.ts";
 import { MARGIN_S, Selector } from "./selection.ts";
-import { FULL_SCALE } from "../signal_health.ts";
 import type { RecorderStatus } from "../status.ts";
 
 /** The parts of the computer that a recording depends on, besides the radar. */
@@ -32,6 +32,11 @@ export type StoreStatus =
   & SignalStatus
   & Pick<RecorderStatus, "file" | "sweeps" | "lostSweeps" | "droppedSweeps" | "gaps" | "lastGap" | "clockSynchronised">;
 
+/** What a run measures of its sound card. */
+export type Measured = Pick<RecorderStatus, "measuredRateHz" | "converterDelayS">;
+
+export const CLIPPING = "The signal is clipping: lower the gain";
+
 /** A change of the wall clock's offset beyond this is a step. */
 const STEP_S = 0.001;
 
@@ -41,10 +46,15 @@ const QUEUE_S = 120, PATIENCE_S = 15;
 /** Takes sweeps on the monotonic clock, and stores them under UTC. */
 export class Store implements SweepSink {
   readonly journal: Journal;
+  /** What has been measured of the card so far. Each new file states it. */
+  measured: Measured = {};
+  /** How many sweeps held no signal in any channel. */
+  silentSweeps = 0;
   #lost: Ledger;
   #dropped: Ledger;
   #offsetS: number;
   #synchronised = true;
+  #real?: boolean;
   #signal: SignalStatus = { clippedSweeps: 0 };
   #archive?: Archive;
   #take?: (sweep: Sweep, stamped: Sweep) => void;
@@ -63,6 +73,8 @@ export class Store implements SweepSink {
   async begin(radar: Radar, workflow: Workflow, notes: Record<string, unknown>): Promise<void> {
     const { sweepsPerFile = SWEEPS_PER_FILE, selection } = workflow.station ?? {};
     const encoder = await rdatEncoder(radar, notes, sweepsPerFile);
+    const header = async () => (await rdatEncoder(radar, { ...notes, ...this.measured }, sweepsPerFile)).header;
+    this.#real = radar.signal === "real";
     if (selection) {
       const watch = echoWatcher(workflow, radar);
       this.#selector = new Selector(new Windower(radar, { integrationS: workflow.integrationS }), (window) => {
@@ -79,7 +91,8 @@ export class Store implements SweepSink {
       ? (selection?.beforeS ?? MARGIN_S) + this.#selector.windower.cycles * this.#selector.windower.periodS
       : 0;
     const { out, host: { disk }, journal, warn } = this;
-    const archive = new Archive({ out, radar, encoder, sweepsPerFile, queueS: QUEUE_S + burstS, disk, journal, warn });
+    const queueS = QUEUE_S + burstS;
+    const archive = new Archive({ out, radar, encoder, header, sweepsPerFile, queueS, disk, journal, warn });
     this.#archive = archive;
     this.#take = (sweep, stamped) => {
       const decide = (keep: boolean) => {
@@ -118,13 +131,21 @@ export class Store implements SweepSink {
   }
 
   #measure({ iq, timeS }: Sweep): void {
+    const [flatI, flatQ] = [0, 1].map((c) => iq.every((value, n) => n % 2 !== c || value === iq[c]));
+    if (flatI && flatQ) this.silentSweeps++;
+    if (flatI || (flatQ && this.#real === false)) {
+      const which = flatI && flatQ ? "The input is" : `The ${flatI ? "I" : "Q"} channel is`;
+      this.warn(
+        `${which} silent, all zeros or constant. Check the cables, the station's channels and the mixer's mutes`,
+      );
+    }
     let peak = 0;
     for (let i = 0; i < iq.length; i++) peak = Math.max(peak, Math.abs(iq[i]));
     const old = this.#signal, lastSweep = isoTime(timeS);
     this.#signal = { ...old, lastSweep, peak };
     if (peak < FULL_SCALE) return;
     this.#signal = { lastSweep, peak, clippedSweeps: old.clippedSweeps + 1, lastClipped: lastSweep };
-    this.warn("The signal is clipping: lower the gain");
+    this.warn(CLIPPING);
   }
 
   /** The files that have been written, in order. */

@@ -1,6 +1,7 @@
 // What a short capture says about the receiver's wiring and gain.
 
-import { fourierTransform } from "../dsp/numerics/fft.ts";
+import { fourierTransform } from "../../dsp/numerics/fft.ts";
+import { FULL_SCALE } from "../../hardware/capture/card.ts";
 
 /** Levels are in dB relative to full scale. */
 export interface SignalHealth {
@@ -14,9 +15,6 @@ export interface SignalHealth {
   /** Q's gain over I's, and its departure from quadrature. */
   readonly balance?: { gainDb: number; skewDeg: number };
 }
-
-/** A sample of this size has clipped. */
-export const FULL_SCALE = 0.999;
 
 /** The mains may be off its nominal frequency by this share. */
 const MAINS_WANDER = 0.002;
