@@ -64,7 +64,7 @@ export function defineRadar(waveform: Waveform, receiver: Partial<Receiver> = {}
   return showRadar(radars.defineRadar(waveform, receiver));
 }
 
-/** What a radar resolves, and how far it sees. */
-export function designFigures(radar: Radar): DesignFigures {
-  return show(design.designFigures(radar));
+/** What a radar resolves, and how far it sees. The DDS words are for the `referenceHz` of a station, if one is given. */
+export function designFigures(radar: Radar, station?: { referenceHz?: number }): DesignFigures {
+  return show(design.designFigures(radar, station));
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { silence } from "../../lib/hardware/dds/ad9954.ts";
+import { silence, silenceAndConfirm } from "../../lib/hardware/dds/ad9954.ts";
 import type { PortWrite } from "../../lib/hardware/emulated/cable.ts";
 import { checkLicence, readSite } from "../../lib/hardware/site.ts";
 import { planSweeps } from "../../lib/hardware/dds/sweep_plan.ts";
@@ -130,4 +130,36 @@ Deno.test("a site file without a usable licence is refused", () => {
     Deno.writeTextFileSync(path, text);
     assert.throws(() => readSite(path), error);
   }
+});
+
+Deno.test("on any reference the board stays in the band, at the slope that the plan states", () => {
+  // 25 MHz times 16, 30 MHz times 13, 10 MHz times 20 in the VCO's lower range, and 300 MHz without the PLL.
+  for (const [referenceHz, cfr2] of [[25e6, "180084"], [30e6, "18006c"], [10e6, "1800a0"], [300e6, "180000"]]) {
+    const { writes } = drive(triangle(RAMP), 0.5, undefined, referenceHz),
+      { ramps, misuses } = replay(writes, referenceHz);
+    assert.deepEqual([transfers(writes)[0], misuses], [`01${cfr2}`, []]);
+    assertNear(ramps[0].startHz, 49.42e6, 0.1);
+    assertNear(ramps[0].restHz, 49.58e6, 0.1);
+    assertNear(ramps[0].slopeHzPerS, planSweeps(triangle(RAMP), referenceHz).waveform.segments[0].slopeHzPerS, 1e-3);
+    assertNear(ramps[0].slopeHzPerS, 160e3 / 0.2209, 500);
+  }
+  assert.throws(() => planSweeps(triangle({ ...RAMP, startHz: 144e6 }), 10e6), /200 MHz clock allows at most 100 MHz/);
+});
+
+Deno.test("silence is confirmed only if both chips read back as reset", () => {
+  const confirm = (spoil = (write) => write, status = (board) => board.status) => {
+    const { board } = replay(drive(triangle(RAMP), 0.5).writes);
+    const writer = (register) => (value) => board.write(spoil({ timeS: 200, register, value }));
+    const doubt = silenceAndConfirm({ data: writer("data"), control: writer("control"), status: () => status(board) });
+    return [doubt, board.transmitting];
+  };
+  assert.deepEqual(confirm(), [undefined, false]);
+  for (const floating of [0, 0xff]) assert.match(confirm(undefined, () => floating)[0], /does not answer/);
+  assert.match(confirm(undefined, (board) => board.status & ~8)[0], /chip 1 does not read back/);
+  // With data line 7 broken, the second chip is never reset.
+  const [doubt, transmitting] = confirm((write) =>
+    write.register === "data" ? { ...write, value: write.value & 0x7f } : write
+  );
+  assert.match(doubt, /chip 2 does not read back/);
+  assert.ok(transmitting);
 });

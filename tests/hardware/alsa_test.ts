@@ -2,7 +2,8 @@
 
 import assert from "node:assert/strict";
 import { type AlsaRequest, openAlsaCard } from "../../lib/hardware/alsa/card.ts";
-import { scratch, testNeeding } from "./support.ts";
+import { decimated } from "../../lib/hardware/capture/decimated.ts";
+import { assertNear, scratch, testNeeding } from "./support.ts";
 
 const test = testNeeding("libc", "libasound");
 
@@ -66,8 +67,40 @@ test("a card that has only 12 channels, like the Delta 66, is opened with all of
   assert.deepEqual(card.setup, { device: "card", format: "S32_LE", channels: 12, sampleRateHz: 9600 });
 });
 
-test("a rate that is not granted is refused, never resampled", () => {
-  assert.throws(() => open("type plug slave { pcm nothing rate 44100 }"), /not grant 9600 Hz: the nearest is 44100 Hz/);
+test("a card without the rate is opened at a higher one, and a slower card is refused", () => {
+  for (const rate of [44_100, 48_000]) {
+    const card = open(`type plug slave { pcm nothing rate ${rate} }`);
+    card.close();
+    assert.equal(card.setup.sampleRateHz, rate);
+  }
+  assert.throws(
+    () => open("type plug slave { pcm nothing rate 8000 }"),
+    /not grant 9600 Hz: its highest rate is 8000 Hz/,
+  );
+});
+
+Deno.test("a faster card is decimated: tones keep their time, aliases vanish, and clipping is still seen", () => {
+  for (const cardRateHz of [11_025, 44_100, 48_000, 192_000]) {
+    let frame = 0, frames = 0;
+    const tone = (hz, timeS) => 0.5 * Math.cos(2 * Math.PI * hz * timeS);
+    const read = () => {
+      const count = 100 + frame % 777,
+        block = (of) => Float32Array.from({ length: count }, (_, n) => of((frame + n) / cardRateHz));
+      const channels = [block((timeS) => tone(3100, timeS)), block((timeS) => 2 * tone(5400, timeS))];
+      return { kind: "block", channels, endS: (frame += count) / cardRateHz };
+    };
+    const card = decimated({ setup: { sampleRateHz: cardRateHz }, read }, 9600);
+    for (let clipped = false; frames < 2000 || !clipped;) {
+      const block = card.read();
+      if (block.kind !== "block") continue;
+      const [wanted, alias] = block.channels;
+      wanted.forEach((value, n) => assertNear(value, tone(3100, block.endS - (wanted.length - n) / 9600), 1e-3));
+      assert.ok(alias.every((value) => Math.abs(value) < 1e-3));
+      assert.equal(block.clipped[0], 0);
+      clipped ||= block.clipped[1] > 0;
+      frames += wanted.length;
+    }
+  }
 });
 
 test("a missing device, channel or format is named", () => {

@@ -58,7 +58,7 @@ export function standIn(name: "port" | "card"): string {
 }
 
 /** Runs the driver on a clock that takes no time. A write costs a microsecond, and `lateS` delays each waking. */
-export function drive(waveform: Waveform, durationS: number, lateS = (_turn: number) => 0) {
+export function drive(waveform: Waveform, durationS: number, lateS = (_turn: number) => 0, referenceHz?: number) {
   const writes: PortWrite[] = [], turns: Turn[] = [];
   let timeS = 100;
   const writer = (register: PortWrite["register"]) => (value: number) => {
@@ -66,14 +66,20 @@ export function drive(waveform: Waveform, durationS: number, lateS = (_turn: num
   };
   const sleepUntil = (untilS: number) => void (timeS = Math.max(timeS, untilS) + lateS(turns.length));
   const port = { data: writer("data"), control: writer("control") };
-  runTurns(planSweeps(waveform), port, { nowS: () => timeS, sleepUntil }, durationS, (turn) => turns.push(turn));
+  runTurns(
+    planSweeps(waveform, referenceHz),
+    port,
+    { nowS: () => timeS, sleepUntil },
+    durationS,
+    (turn) => turns.push(turn),
+  );
   return { writes, turns };
 }
 
 /** The emulated board after some writes, with each output that its first chip had and each complaint. */
-export function replay(writes: readonly PortWrite[]) {
+export function replay(writes: readonly PortWrite[], referenceHz?: number) {
   const misuses: string[] = [], outputs: Output[] = [];
-  const board = new EmulatedBoard((what) => misuses.push(what));
+  const board = new EmulatedBoard((what) => misuses.push(what), referenceHz);
   for (const write of writes) {
     board.write(write);
     if (board.chips[0].output !== outputs.at(-1)) outputs.push(board.chips[0].output);

@@ -1,10 +1,12 @@
 // Cutting sweeps from a made-up capture whose samples tell their own time.
 
 import assert from "node:assert/strict";
+import { RateMeter } from "../../lib/hardware/capture/rate_meter.ts";
 import { Random } from "../../lib/sim/random.ts";
 import { FreeCutter } from "../../lib/station/cutting/free_cutter.ts";
 import type { Missing } from "../../lib/station/storage/journal.ts";
 import { TurnCutter } from "../../lib/station/cutting/turn_cutter.ts";
+import { WasteWatch } from "../../lib/station/waste.ts";
 import { COOPER_RAMP, defineRadar, type Sweep, triangle } from "../../mod.ts";
 import { assertNear } from "../hardware/support.ts";
 
@@ -27,22 +29,33 @@ interface Capture {
   vanish?: number;
   /** The turn during which the sweep thread is preempted. */
   doubted?: number;
+  /** How late the signal is in the samples, and what the station knows of that. */
+  converterS?: number;
+  station?: object;
+  pinLevel?: number;
+  withinS?: number;
 }
 
 /** I is the whole seconds of a frame's true time and Q the fraction. Stamps are up to 1 ms late, and some by 20 ms. */
-function cutAtTurns({ seconds, delayS = 0.006, speed = 1, vanish = 0, doubted }: Capture) {
+function cutAtTurns({ seconds, delayS = 0.006, speed = 1, vanish = 0, doubted, ...more }: Capture) {
+  const { converterS = 0, station, pinLevel = -0.2, withinS = 0.0005 } = more;
   const results = collector(), random = new Random(1), { sweepS } = COOPER_RAMP;
-  const cutter = new TurnCutter(defineRadar(triangle(COOPER_RAMP), { delayS, samplesPerSweep: 1900 }), results.sink);
+  const cutter = new TurnCutter(
+    defineRadar(triangle(COOPER_RAMP), { delayS, samplesPerSweep: 1900 }),
+    results.sink,
+    station,
+  );
   const timeS = (frame: number) => frame / (9600 * speed);
   let turns = 0;
   for (let frame = 0; timeS(frame) < seconds + 1; frame += 240) {
     if (frame === 48_000) frame += vanish;
     for (let turnS; (turnS = 0.5 + turns * sweepS) < Math.min(seconds, timeS(frame)); turns++) {
-      cutter.turn({ segment: turns % 2, timeS: turnS, lateS: 0, doubtS: turns === doubted ? 0.004 : 0 });
+      cutter.turn({ segment: turns % 2, timeS: turnS, lateS: 0, doubtS: turns === doubted ? 0.004 : 0, edge: true });
     }
-    const channels = [new Float32Array(240), new Float32Array(240)];
+    const channels = [new Float32Array(240), new Float32Array(240), new Float32Array(240)];
     for (let n = 0; n < 240; n++) {
-      [channels[0][n], channels[1][n]] = [Math.floor(timeS(frame + n)), timeS(frame + n) % 1];
+      const trueS = timeS(frame + n) - converterS, high = trueS >= 0.5 && (trueS - 0.5) / sweepS % 2 < 1;
+      [channels[0][n], channels[1][n], channels[2][n]] = [Math.floor(trueS), trueS % 1, high ? pinLevel : 0];
     }
     const lateS = frame && random.uniform() < 0.02 ? 0.02 : random.uniform(0, 0.001);
     cutter.block({ kind: "block", channels, endS: timeS(frame + 240) + lateS });
@@ -50,8 +63,8 @@ function cutAtTurns({ seconds, delayS = 0.006, speed = 1, vanish = 0, doubted }:
   cutter.close();
   assert.equal(results.sweeps.length + results.missing.length, turns);
   for (const { iq, timeS: turnS } of results.sweeps) {
-    assertNear(iq[0] + iq[1] - turnS, delayS, 0.0005);
-    assertNear(iq.at(-2)! + iq.at(-1)! - turnS, delayS + timeS(1899), 0.0005);
+    assertNear(iq[0] + iq[1] - turnS, delayS, withinS);
+    assertNear(iq.at(-2)! + iq.at(-1)! - turnS, delayS + timeS(1899), withinS);
   }
   return results;
 }
@@ -75,8 +88,52 @@ Deno.test("a turn whose time is in doubt gives no sweep", () => {
   assert.deepEqual(missing.map(({ fromS }) => fromS), [0.5 + 4 * COOPER_RAMP.sweepS]);
 });
 
-Deno.test("a card that runs at another rate than it granted is refused", () => {
-  assert.throws(() => cutAtTurns({ seconds: 10, speed: 44_100 / 9600 }), /granted 9600 Hz but delivers 44\d00 frames/);
+/** What the meter makes of ten seconds of a card. Stamps are up to 1 ms late, some by 20 ms, and 30 ms vanish. */
+function measure(speed: number, seed: number) {
+  const meter = new RateMeter(9600), random = new Random(seed);
+  let refused = false;
+  for (let frames = 240; frames < 96_000; frames += 240) {
+    const lateS = (random.uniform() < 0.05 ? 0.02 : random.uniform(0, 0.001)) + (frames > 50_000 ? 0.03 : 0);
+    meter.advance(240, frames / 9600 / speed + lateS);
+    refused ||= meter.error !== undefined;
+  }
+  return { refused, hz: meter.measuredHz };
+}
+
+Deno.test("one tolerance: a card within 0.1% is accepted and loses no sweep, and any other is refused", () => {
+  for (const speed of [0.9991, 1.0009, 0.998, 1.002, 0.981, 44_100 / 9600]) {
+    const good = Math.abs(speed - 1) < 1e-3;
+    for (let seed = 1; seed <= 20; seed++) {
+      const { refused, hz } = measure(speed, seed);
+      assert.equal(refused, !good, `${speed}, seed ${seed}`);
+      assertNear(hz / 9600 / speed, 1, speed > 2 ? 0.01 : 3e-4);
+    }
+    if (good) assert.deepEqual(cutAtTurns({ seconds: 60, speed, withinS: 0.0015 }).missing, []);
+  }
+});
+
+Deno.test("the converter's delay is allowed for, as stated or as the sweep pin shows it", () => {
+  for (const station of [{ converterDelayS: 0.0042 }, { sweepPin: 2 }]) {
+    const { missing, warnings } = cutAtTurns({ seconds: 5, converterS: 0.0042, station });
+    assert.deepEqual([missing, warnings], [[], []]);
+  }
+  assert.throws(() => cutAtTurns({ seconds: 5, converterS: 0.0042 }), /is not within/);
+  assert.match(
+    cutAtTurns({ seconds: 2, station: { sweepPin: 2 }, pinLevel: 0 }).warnings[0],
+    /does not show the sweep pin/,
+  );
+});
+
+Deno.test("waste is sustained only when nearly every sweep of the whole time was wasted", () => {
+  const firstAlarm = (isWasted) => {
+    const watch = new WasteWatch(20);
+    for (let turn = 0, wasted = 0; turn < 1000; turn++) {
+      if (watch.sustained(turn / 5, wasted += +isWasted(turn))) return turn / 5;
+    }
+  };
+  assertNear(firstAlarm((turn) => turn >= 100), 38, 0.5);
+  assert.equal(firstAlarm((turn) => turn % 4 > 0), undefined);
+  assert.equal(firstAlarm((turn) => turn % 200 < 75), undefined);
 });
 
 /** A radar with ramps of 400 frames, whose beat channel counts frames. Those from `gap[0]` to `gap[1]` are lost. */

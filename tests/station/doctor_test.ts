@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Random } from "../../lib/sim/random.ts";
-import { judgeSignal } from "../../lib/station/doctor/doctor.ts";
+import { judgeSignal } from "../../lib/station/doctor/card.ts";
+import type { Finding } from "../../lib/station/doctor/finding.ts";
 import { signalHealth } from "../../lib/station/doctor/signal_health.ts";
 import { type Finding, triangle } from "../../mod.ts";
 import { assertNear, testNeeding } from "../hardware/support.ts";
@@ -55,7 +56,7 @@ async function examine(rig: Rig, ...flags: string[]): Promise<Record<string, str
   return { code: String(code), ...Object.fromEntries(findings.map((f) => [f.check, `${f.status}: ${f.detail}`])) };
 }
 
-test("the doctor passes working devices without a byte to the board, and names each broken one", async () => {
+test("the doctor passes working devices without addressing the chips, and names each broken one", async () => {
   const good = new Rig(), bad = new Rig({ port: `${good.folder}/absent` });
   bad.env.FMCW_LIBASOUND = `${good.folder}/absent.so`;
   const unsynced = new Rig({ sync: 1 }, { ...QUICK, receiver: { signal: "real" } });
@@ -67,10 +68,10 @@ test("the doctor passes working devices without a byte to the board, and names e
       assert.match(found.library, /^ok: libasound 1\./);
       assert.equal(found.card, "ok: card: 2 channels of S32_LE at 9600 Hz");
       assert.equal(found.rate, "ok: 9600 Hz measured");
-      assert.match(found.port, /^ok/);
+      assert.match(found.port, /^warn: .*not confirmed/);
       assert.match(found.waveform, /^ok/);
       assert.match(found.disk, /GB free/);
-      assert.doesNotMatch(Deno.readTextFileSync(good.port), /data/);
+      assert.doesNotMatch(Deno.readTextFileSync(good.port), /data (?!(0|12|14)$)|control [12]$/m);
     }),
     examine(bad, "--out", good.port).then((found) => {
       assert.equal(found.code, "1");
@@ -99,4 +100,25 @@ test("a sync radar on a 16-bit file-backed card is recorded through the real lib
   const firsts = sweepsIn(filesIn(rig.out)).map(({ segment, iq }) => [segment, iq[0] * 2 ** 15]);
   assert.deepEqual(firsts, Array.from({ length: 38 }, (_, n) => [(n + 1) % 2, 400 * (n + 1)]));
   assert.equal(Deno.readTextFileSync(rig.port), "");
+});
+
+test("a user outside the audio group is told so, and unsampled sweeps are pointed out", async () => {
+  const rig = new Rig({ device: "absent" }, { ...QUICK, receiver: { sampleRateHz: 48_000, samplesPerSweep: 472 } });
+  rig.env.STAND_IN_LOCKED = "1";
+  const [found, run] = await Promise.all([examine(rig), rig.fmcw("record", "--out", rig.out).ended]);
+  assert.match(found.devices, /^warn: this user may open no card/);
+  assert.match(found.sampling, /^warn: .*only 20% of each sweep/);
+  assert.match(run.stderr, /permission denied\. Join the audio group/);
+});
+
+test("the sweep pin proves the cable and gives the converter's delay, with the chips held in reset", async () => {
+  const unwired = new Rig({ beat: 0, sweepPin: 1 }, { ...QUICK, receiver: { signal: "real" } });
+  unwired.env.STAND_IN_MUTE = "1";
+  const [emulated, found] = await Promise.all([examine(new Rig({ sweepPin: 2 }), "--emulate"), examine(unwired)]);
+  assert.match(emulated.port, /^ok: .*a board answers/);
+  // The emulated converter takes 3 ms.
+  assertNear(Number(/^ok: .*delay of (.*) ms/.exec(emulated["sweep pin"])[1]), 3, 0.3);
+  assert.match(found["sweep pin"], /^fail: channel 1 shows 0 of/);
+  assert.match(Deno.readTextFileSync(unwired.port), /data 5\n/);
+  assert.ok(unwired.board.outputs.every(({ startHz, restHz }) => !startHz && !restHz));
 });

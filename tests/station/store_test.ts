@@ -15,9 +15,9 @@ const WORKFLOW: Workflow = { name: "Test", waveform: triangle({ ...COOPER_RAMP, 
 const RADAR = defineRadar(WORKFLOW.waveform, { samplesPerSweep: 16 });
 const NOON_S = Date.UTC(2004, 4, 7, 12) / 1e3;
 
-/** Four a second, each holding its own number. */
+/** Four a second, each beginning with its own number. */
 function sweep(n: number, startS = NOON_S): Sweep {
-  return { timeS: startS + n / 4, segment: n % 2, iq: new Float32Array(32).fill(n / 2 ** 23) };
+  return { timeS: startS + n / 4, segment: n % 2, iq: new Float32Array(32).map((_, k) => (n + k) / 2 ** 23) };
 }
 
 const range = (from: number, to: number) => Array.from({ length: to - from }, (_, i) => from + i);

@@ -82,12 +82,16 @@ test("after kill -9 the file opens, and --stop silences the board, though not wh
   child.kill("SIGKILL");
   await ended;
   assert.equal(refused.code, 1);
-  assert.match(refused.stderr, /Cannot claim .*another program/);
+  assert.match(refused.stderr, /STILL BE TRANSMITTING.*Cannot claim .*another program/);
   assert.ok(rig.board.board.transmitting);
   assert.equal(statusIn(rig.out)!.state, "running");
   assert.ok(assertAligned(rig, true) >= statusIn(rig.out)!.sweeps);
   assert.ok((await Array.fromAsync((await openRecording(filesIn(rig.out)[0])).sweeps(() => {}))).length > 0);
-  assert.equal((await rig.fmcw("record", "--stop").ended).code, 0);
+  const { stdout } = await rig.fmcw("doctor", "--out", rig.out).ended;
+  assert.match(stdout, /warn +last run +it did not end cleanly[^]*record --stop/);
+  const stopped = await rig.fmcw("record", "--stop").ended;
+  assert.equal(stopped.code, 0);
+  assert.match(stopped.stdout, /not confirmed/);
   assertSilenced(rig);
 });
 

@@ -1,6 +1,5 @@
 // A short capture, and what it shows.
 
-import { resolve } from "node:path";
 import { RateMeter } from "../../hardware/capture/rate_meter.ts";
 import { syncLevels } from "../../input/cutting/sync.ts";
 import { startCapture } from "../../hardware/capture/capture.ts";
