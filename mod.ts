@@ -23,12 +23,13 @@ export type { DesignFigures } from "./lib/radar/design.ts";
 export type { Echo, EchoFlag, EchoType } from "./lib/radar/echo.ts";
 export type { Trail, TrailFlag } from "./lib/radar/trail.ts";
 export type { Radar, Receiver, Recording, Sweep } from "./lib/radar/radar.ts";
+export type { Time } from "./lib/radar/time.ts";
 export { VERSION } from "./lib/radar/version.ts";
 export type { Ramp, Segment, Waveform, WaveformKind } from "./lib/radar/waveform.ts";
 
 // Simulation
 export { preset, simulate, truthOf } from "./lib/api/simulation.ts";
-export { saveSimulation } from "./lib/results/simulation.ts";
+export { saveSimulation, type Truth } from "./lib/results/simulation.ts";
 export { type Preset, PRESET_NAMES, type PresetName } from "./lib/sim/presets.ts";
 export type { Scene, SceneEcho, SceneMeteors, SceneNoise } from "./lib/sim/scene.ts";
 
@@ -68,9 +69,20 @@ export type { CacheOptions } from "./lib/analysis/cache/options.ts";
 export { type AnalyseOptions, checkAnalyseOptions } from "./lib/analysis/options.ts";
 export type { Source } from "./lib/analysis/sources.ts";
 export * from "./lib/api/analysis.ts";
-export type { EchoEvent, HourCount, RangeConvolution, RunView, Spectrogram, WindowView } from "./lib/dsp/views.ts";
+export type {
+  EchoEvent,
+  Flash,
+  HourCount,
+  Measured,
+  RangeConvolution,
+  Rival,
+  RunView,
+  Spectrogram,
+  WindowView,
+} from "./lib/dsp/views.ts";
+export type { Comparison } from "./lib/dsp/echoes/compare.ts";
 export type { Analysis, InputReport } from "./lib/results/analysis.ts";
-export { prepareFolder, type Saved, saveResults } from "./lib/results/save.ts";
+export { prepareFolder, type Saved, type SaveOptions, saveResults } from "./lib/results/save.ts";
 
 // Files, plots, the station and notebooks
 export * from "./lib/api/files.ts";

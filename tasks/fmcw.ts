@@ -8,6 +8,7 @@ import { UsageError } from "./support.ts";
 const COMMANDS: Record<string, () => Promise<{ default: (command: Command) => void }>> = {
   demo: () => import("./demo.ts"),
   analyse: () => import("./analyse.ts"),
+  plot: () => import("./plot.ts"),
   init: () => import("./init.ts"),
   inspect: () => import("./inspect.ts"),
   simulate: () => import("./simulate.ts"),

@@ -1,7 +1,9 @@
 // The main path: open, integrate, find, decide, save.
 
-import { type Analysis, ARRAYS } from "../results/analysis.ts";
-import type { BlockSink } from "../results/blocks.ts";
+import { loadRenderers } from "../plot/render/render.ts";
+import { checkKeys, checkPath } from "../radar/checks.ts";
+import type { Analysis } from "../results/analysis.ts";
+import type { Block, BlockSink } from "../results/blocks.ts";
 import { checkTargets, Draft, RUN_FILE } from "../results/folder.ts";
 import { openHdf5, publish, type Saved, TABLE_FILES } from "../results/save.ts";
 import { Spool } from "../results/spool.ts";
@@ -13,20 +15,24 @@ import { integrate } from "./stages/integrate.ts";
 import { open } from "./stages/open.ts";
 import { poolFor } from "./workers/pool.ts";
 
-/** The stages before saving. The arrays of every window go to `sink` as they are made. */
-async function runStages(source: Source | undefined, options: AnalyseOptions, sink: BlockSink): Promise<Analysis> {
+/** The stages before saving. The arrays of every window go to `sink` as they are made, and are read back from `spool`. */
+async function runStages(
+  source: Source | undefined,
+  options: AnalyseOptions,
+  spool: Spool,
+  sink: BlockSink = spool,
+): Promise<Analysis> {
   const run = await open(source, options);
   using pool = poolFor(run.inputs, run.workers);
   const { series, reading } = integrate(run, pool);
   const findings = await find(run, series, sink, pool);
-  return decide(run, reading, findings);
+  return decide(run, reading, findings, spool.blocks);
 }
 
 /** Analyses a source, and keeps its arrays until `saveResults` wants them. */
 export async function analyse(source: Source | undefined, options: AnalyseOptions = {}): Promise<Analysis> {
   checkAnalyseOptions(options);
-  const spool = new Spool();
-  return { ...await runStages(source, options, spool), [ARRAYS]: spool };
+  return await runStages(source, options, new Spool());
 }
 
 /**
@@ -38,11 +44,21 @@ export async function analyseInto(
   dir: string,
   options: AnalyseOptions & { plots?: boolean } = {},
 ): Promise<Saved & { facts: readonly (readonly [name: string, value: string])[] }> {
-  const { plots, ...rest } = options;
+  checkKeys("options", options, Object.keys(options ?? {}));
+  const { plots = true, ...rest } = options;
   checkAnalyseOptions(rest);
+  checkPath("analyseInto's folder", dir);
   checkTargets(dir, [...TABLE_FILES, RUN_FILE], [source].flat().filter((path) => typeof path === "string"));
   using draft = new Draft(dir);
   using hdf5 = await openHdf5(draft, rest.workers !== 0);
-  const analysis = await runStages(source, rest, hdf5);
-  return { ...await publish(analysis, draft, hdf5, plots !== false), facts: analysis.facts };
+  if (plots) loadRenderers();
+  const spool = new Spool();
+  const analysis = await runStages(source, rest, spool, {
+    add(block: Block) {
+      // The file's thread takes the arrays away.
+      if (plots) spool.add(structuredClone(block));
+      return hdf5.add(block);
+    },
+  });
+  return { ...await publish(analysis, draft, hdf5, { plots }), facts: analysis.facts };
 }

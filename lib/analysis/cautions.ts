@@ -2,9 +2,9 @@
 
 import type { SnrOptions } from "../dsp/convolution/chain.ts";
 import { type SearchOptions, seesHardTargets } from "../dsp/search.ts";
-import { counted } from "../format/files.ts";
 import { type Layout, unusedLayout } from "../format/layout.ts";
 import { maxRangeKm, rangeBinKm, steepestHzPerKm } from "../radar/beat.ts";
+import { counted } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import type { Radar } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";

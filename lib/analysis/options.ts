@@ -1,6 +1,6 @@
 import { checkLayout, type Layout } from "../format/layout.ts";
 import { checkOptions, InputError, type Span } from "../radar/checks.ts";
-import { parseUtc } from "../radar/time.ts";
+import { parseUtc, type Time } from "../radar/time.ts";
 import { checkOverrides, type Overrides } from "../workflow/plan.ts";
 import type { Workflow } from "../workflow/workflow.ts";
 import { type CacheOptions, checkCacheOptions } from "./cache/options.ts";
@@ -11,10 +11,10 @@ export interface AnalyseOptions extends Overrides {
   workflow?: Workflow;
   /** Fields that take the place of those in the workflow's layout. */
   layout?: Layout;
-  /** Keeps the windows that begin at or after `from`, and before `to`. UTC, in ISO 8601. */
-  from?: string;
+  /** Keeps the windows that begin at or after `from`, and before `to`. */
+  from?: Time;
   /** See `from`. */
-  to?: string;
+  to?: Time;
   /** Default: on, in the user's cache folder. */
   cache?: boolean | CacheOptions;
   /** Default: one for each core, at most 4, and none for small inputs. The results do not depend on it. */

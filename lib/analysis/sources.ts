@@ -1,8 +1,7 @@
 // From what the user named to the inputs that can be analysed.
 
-import { counted } from "../format/files.ts";
 import type { FileSetup } from "../format/layout.ts";
-import { InputError } from "../radar/checks.ts";
+import { counted, InputError } from "../radar/checks.ts";
 import type { Recording } from "../radar/radar.ts";
 import { simulate, unheardEchoes } from "../sim/simulate.ts";
 import type { InputReport } from "../results/analysis.ts";

@@ -1,14 +1,19 @@
 import * as runner from "../analysis/analyse.ts";
 import type { AnalyseOptions } from "../analysis/options.ts";
+import { compareRows, type Comparison } from "../dsp/echoes/compare.ts";
+import { checkRun } from "../plot/options.ts";
+import type { Time } from "../radar/time.ts";
+import * as saved from "../results/open.ts";
 import * as single from "../analysis/single_windows.ts";
 import type { Source } from "../analysis/sources.ts";
 import * as maps from "../dsp/convolution/map.ts";
 import type { Measure, RangeDopplerMap, SnrSpectra, Spectra, SweepWindow } from "../dsp/frames.ts";
 import type { SearchOptions } from "../dsp/search.ts";
-import type { RangeConvolution, WindowView } from "../dsp/views.ts";
+import type { RangeConvolution, RunView, WindowView } from "../dsp/views.ts";
 import { show } from "../notebook/show.ts";
 import type { Recording } from "../radar/radar.ts";
 import type { Analysis } from "../results/analysis.ts";
+import { readTruth, type Truth } from "../results/simulation.ts";
 
 function showView(view: WindowView): WindowView {
   const parts = [view.spectra, view.echoes, view.maps, ...view.maps, view.snr, view.convolution];
@@ -30,10 +35,39 @@ function showView(view: WindowView): WindowView {
  * ```
  */
 export async function analyse(source: Source | undefined, options: AnalyseOptions = {}): Promise<Analysis> {
-  const analysis = await runner.analyse(source, options), { radar, echoes, events, hours, inputs } = analysis;
+  return showAnalysis(await runner.analyse(source, options));
+}
+
+/**
+ * Reopens the folder that `analyse` or `saveResults` wrote, in this release or an earlier one. It needs no recording,
+ * and gives what `analyse` gave. The spectra are read from its results.h5 as they are wanted.
+ */
+export async function openResults(dir: string): Promise<Analysis> {
+  return showAnalysis(await saved.openResults(dir));
+}
+
+/**
+ * Matches the rows of a run with those of a reference: another run, the windows of `truthOf`, a folder of results, or
+ * the `.truth.json` of a simulation. `comparisonSpec` draws the result.
+ */
+export async function compare(run: RunView, reference: RunView | readonly Truth[] | string): Promise<Comparison> {
+  checkRun("compare", run);
+  if (typeof reference === "string") {
+    reference = await (reference.endsWith(".json") ? readTruth : saved.openResults)(reference);
+  }
+  const truth = Array.isArray(reference) && reference.every((window) => Array.isArray(window?.echoes)) &&
+    reference as Truth[];
+  const rows = truth
+    ? { windows: truth, echoes: truth.flatMap(({ echoes }) => echoes) }
+    : checkRun("compare", reference as RunView);
+  return show(compareRows(run, rows));
+}
+
+function showAnalysis(analysis: Analysis): Analysis {
+  const { radar, echoes, events, hours, inputs } = analysis;
   [radar, radar.waveform, echoes, events, hours, inputs, analysis.meteors ?? []].forEach(show);
   const details = analysis.details.map((detail) => ({ ...detail, view: () => showView(detail.view()) }));
-  return show({ ...analysis, details });
+  return show({ ...analysis, details, viewAt: (time: Time) => showView(analysis.viewAt!(time)) });
 }
 
 /** The windows of a recording: whole cycles, as near as they come to `integrationS`, 4.5 s by default. */

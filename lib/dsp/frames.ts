@@ -1,5 +1,6 @@
 // What one window looks like at each stage of the analysis.
 
+import type { PointEcho } from "../radar/beat.ts";
 import type { Radar, Sweep } from "../radar/radar.ts";
 import type { Sighting } from "./meteors/sighting.ts";
 
@@ -110,7 +111,7 @@ export interface Axis {
 
 /** Power SNR over range and Doppler in one window. */
 export interface RangeDopplerMap extends WindowTime {
-  /** What the map was made from: "160 kHz sweeps", "combined", "fitted echoes". */
+  /** What the map was made from: "160 kHz sweeps", "combined", "two FFTs". */
   readonly label: string;
   /** The centres of the rows. */
   readonly rangeKm: Axis;
@@ -118,6 +119,8 @@ export interface RangeDopplerMap extends WindowTime {
   readonly dopplerHz: Axis;
   /** A linear ratio at `[range * dopplerHz.count + doppler]`. Zero means that nothing is there. */
   readonly snr: Float32Array;
+  /** From the fit: closed curves on which its model has half of a row's peak, or the power of the noise. */
+  readonly contours?: readonly (readonly PointEcho[])[];
 }
 
 /** The signed frequencies of the elements of a spectrum. */

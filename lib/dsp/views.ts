@@ -1,7 +1,9 @@
 // What the analysis hands to the plots.
 
+import type { PointEcho } from "../radar/beat.ts";
 import type { Span } from "../radar/checks.ts";
 import type { Echo, EchoFlag, EchoType } from "../radar/echo.ts";
+import type { Time } from "../radar/time.ts";
 import type { Trail } from "../radar/trail.ts";
 import type { Radar, Sweep } from "../radar/radar.ts";
 import type { Axis, RangeDopplerMap, SnrSpectra, Spectra, WindowTime } from "./frames.ts";
@@ -28,6 +30,46 @@ export interface WindowView extends WindowTime {
   readonly convolution?: RangeConvolution;
   /** From the fit: the expected power and its echo-free part, laid out and scaled like `spectra.values`. */
   readonly fit?: { readonly model: readonly Float32Array[]; readonly background: readonly Float32Array[] };
+}
+
+/** A line in a single sweep, which the search for meteors took out of the averages. */
+export interface Flash {
+  /** The Unix time of the sweep's first sample. */
+  readonly timeS: number;
+  /** Index into the waveform's segments. */
+  readonly segment: number;
+  /** The fitted beat frequency. */
+  readonly hz: number;
+  /** The fitted energy over the noise. */
+  readonly snr: number;
+  /** The fitted line's half-width, in bins. */
+  readonly halfWidth: number;
+  /** The sweep's power over the background, in an odd number of bins about the one nearest to `hz`. */
+  readonly power: readonly number[];
+}
+
+/** Another way to pair a window's lines, which the fit weighed and did not choose. */
+export interface Rival {
+  /** Given all the windows. */
+  readonly probability: number;
+  /** Where its echoes would lie. */
+  readonly echoes: readonly PointEcho[];
+}
+
+/** What one window measured. The arrays are linear ratios, laid out like {@link Spectra.values}. */
+export interface Measured extends WindowTime {
+  /** What sent and sampled the sweeps. */
+  readonly radar: Radar;
+  /** How many sweeps were averaged, for each segment. */
+  readonly looks: readonly number[];
+  /** Power over the background, which has 1. Under hum an excess counts for less, as it is less sure. */
+  readonly snr: readonly Float32Array[];
+  /** From the fit: its model, on the same scale. */
+  readonly model?: readonly Float32Array[];
+  /** What is missing from `snr`. */
+  readonly flashes: readonly Flash[];
+  /** From the fit, likeliest first. Absent if they were not kept. */
+  readonly rivals?: readonly Rival[];
 }
 
 /** Power over noise (a linear ratio) against time and Doppler. A column of a long run is the maximum of its windows. */
@@ -114,4 +156,8 @@ export interface RunView {
   readonly firstSweep?: Sweep;
   /** For plain CW. */
   readonly spectrogram?: Spectrogram;
+  /** What the window that holds this time measured. Every window has it. */
+  measuredAt?(time: Time): Measured;
+  /** That window in full. With two FFTs, only those among `details` have a map. */
+  viewAt?(time: Time): WindowView;
 }

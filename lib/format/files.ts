@@ -83,11 +83,6 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
   return whole;
 }
 
-/** A count with thousands separators, for messages. */
-export function counted(n: number, noun = ""): string {
-  return `${String(n).replace(/\B(?=(\d{3})+$)/g, ",")}${noun && ` ${noun}${n === 1 ? "" : "s"}`}`;
-}
-
 /** Four bytes as the letters that name a file's kind or a chunk. */
 export function tag(bytes: Uint8Array, at = 0): string {
   return String.fromCharCode(...bytes.subarray(at, at + 4));

@@ -1,8 +1,8 @@
 // FLAC. A frame cannot be found without reading those before it, so the file is decoded whole.
 
 import { FLACDecoder } from "@wasm-audio-decoders/flac";
-import { InputError } from "../radar/checks.ts";
-import { counted, fileChunks, readBytes, viewOf } from "./files.ts";
+import { counted, InputError } from "../radar/checks.ts";
+import { fileChunks, readBytes, viewOf } from "./files.ts";
 import { rateOf } from "./headerless.ts";
 import type { FileSetup } from "./layout.ts";
 import { flacStart } from "./recognise.ts";

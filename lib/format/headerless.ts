@@ -1,6 +1,5 @@
-import { checkNumber, InputError } from "../radar/checks.ts";
+import { checkNumber, counted, InputError } from "../radar/checks.ts";
 import { datatypeLabel, parseDatatype } from "./datatype.ts";
-import { counted } from "./files.ts";
 import { type FileSetup, RATE_LIMITS } from "./layout.ts";
 import { type Description, unbroken } from "./samples.ts";
 

@@ -2,7 +2,7 @@
 
 import { checkChoice, checkOptions, type Span } from "../radar/checks.ts";
 import type { Receiver } from "../radar/radar.ts";
-import { parseUtc } from "../radar/time.ts";
+import { parseUtc, type Time } from "../radar/time.ts";
 import type { Waveform } from "../radar/waveform.ts";
 import { parseDatatype } from "./datatype.ts";
 
@@ -23,7 +23,7 @@ export interface Layout {
   /** I and Q are swapped, which a later step mends. Only the search for `firstSweepS` needs to know. */
   swapped?: boolean;
   /** For a file without a clock: the UTC time of the first frame. Default 1970-01-01T00:00:00Z. */
-  start?: string;
+  start?: Time;
   /** For a headerless file: its type as SigMF names it, such as "cf32_le", "ci16_le" or "cu8". */
   datatype?: string;
   /** For a headerless file: how many signals of that type are interleaved. Default 1. */

@@ -2,10 +2,11 @@
 
 import { createHash } from "node:crypto";
 import type { Stamp } from "../radar/cadence.ts";
+import { counted } from "../radar/checks.ts";
 import type { Radar } from "../radar/radar.ts";
 import type { Waveform } from "../radar/waveform.ts";
 import { type Datatype, LARGEST_SAMPLE, sampleReader } from "./datatype.ts";
-import { concat, counted, fileChunks, viewOf } from "./files.ts";
+import { concat, fileChunks, viewOf } from "./files.ts";
 import type { Header } from "./archive/layout.ts";
 
 /** Frames that lie together in the file, from the byte `at`. */

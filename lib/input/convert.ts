@@ -1,10 +1,10 @@
 // From any recording to the archive format, SigMF or WAV.
 
 import { dirname } from "node:path";
-import { InputError } from "../radar/checks.ts";
+import { counted, InputError } from "../radar/checks.ts";
 import type { Recording, Sweep } from "../radar/radar.ts";
 import { type Conversion, type ConvertOptions, targetOf, timeSpan } from "./convert_options.ts";
-import { counted, fileError } from "../format/files.ts";
+import { fileError } from "../format/files.ts";
 import { unusedLayout } from "../format/layout.ts";
 import { type AnyFile, openFile, originOf, recordingOf, statedBy } from "./open.ts";
 import { writeArchive } from "../format/archive/writer.ts";

@@ -1,13 +1,13 @@
 import { checkKeys, InputError } from "../radar/checks.ts";
-import { parseUtc } from "../radar/time.ts";
+import { parseUtc, type Time } from "../radar/time.ts";
 import { checkLayout, type FileSetup } from "../format/layout.ts";
 
 /** How to convert. With a `waveform`, a continuous capture is cut into sweeps; without, it is copied as it is. */
 export interface ConvertOptions extends FileSetup {
   /** Keeps the sweeps or samples that begin at or after `from`, and before `to`. UTC, in ISO 8601. */
-  from?: string;
+  from?: Time;
   /** See `from`. */
-  to?: string;
+  to?: Time;
   /** Default: `console.warn`. The warnings are also in the result. */
   onWarning?: (message: string) => void;
 }

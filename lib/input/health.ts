@@ -1,9 +1,9 @@
 // Signs of trouble in a recording's sweeps: in their samples, and in their times.
 
 import { advance, cadenceOf, cadenceSweeps, type Stamp, turnToTurnS } from "../radar/cadence.ts";
+import { counted } from "../radar/checks.ts";
 import type { Radar, Sweep } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";
-import { counted } from "../format/files.ts";
 
 /** A sample this large is taken to have met the converter's limit. Some stop a few counts short of full scale. */
 export const CLIPPED = 0.995;

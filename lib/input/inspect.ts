@@ -1,5 +1,5 @@
+import { counted } from "../radar/checks.ts";
 import type { Radar, Sweep } from "../radar/radar.ts";
-import { counted } from "../format/files.ts";
 import type { FileSetup } from "../format/layout.ts";
 import { type AnyFile, archiveSweeps, openFile, recordingOf } from "./open.ts";
 import { isWebFile } from "../format/archive/open.ts";

@@ -1,8 +1,8 @@
 // The faults that the 2004 recorder left unmarked in its files.
 
+import { counted } from "../radar/checks.ts";
 import type { Sweep } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";
-import { counted } from "../format/files.ts";
 import { isWebFile } from "../format/archive/open.ts";
 import type { RdatFile } from "../format/archive/reader.ts";
 import { Sequencer } from "./sequence.ts";

@@ -3,8 +3,8 @@
 import { interleaved } from "../dsp/numerics/arrays.ts";
 import { qLateFrames } from "../dsp/spectra/skew.ts";
 import type { Layout } from "../format/layout.ts";
-import { counted } from "../format/files.ts";
 import { probes, type SampleFile } from "../format/samples.ts";
+import { counted } from "../radar/checks.ts";
 import type { Recording, Sweep } from "../radar/radar.ts";
 import { derived, signalOf } from "./cutting/tuning.ts";
 

@@ -1,7 +1,7 @@
 // From a recorder's status to words and levels.
 
 import type { WindowTime } from "../dsp/frames.ts";
-import { counted } from "../format/files.ts";
+import { counted } from "../radar/checks.ts";
 import type { Health, Reading, Verdict } from "./state.ts";
 import type { Radar } from "../radar/radar.ts";
 import { cycleS } from "../radar/waveform.ts";

@@ -1,15 +1,19 @@
 // The latest windows of a stream of sweeps. They are searched for echoes only when somebody looks, newest first.
 
 import { setImmediate } from "node:timers/promises";
+import { measure } from "../dsp/evidence/measured.ts";
+import { bySegment, windowView } from "../dsp/evidence/window_view.ts";
 import type { Spectra, WindowTime } from "../dsp/frames.ts";
 import { Windower } from "../dsp/spectra/windows.ts";
 import { CarrierRemover } from "../dsp/mixing/carrier.ts";
+import type { Measured } from "../dsp/views.ts";
 import { hasCarrier } from "../input/carrier.ts";
+import type { Time } from "../radar/time.ts";
 import type { Recent } from "./pictures.ts";
 import { messageOf } from "../radar/checks.ts";
 import { type Radar, sameRadar, type Sweep } from "../radar/radar.ts";
-import { decide, type Found, prepare, search, spectraOf } from "../workflow/apply.ts";
-import { makePlan, type Overrides, type Plan, resolvedSteps, searchOf } from "../workflow/plan.ts";
+import { arraysOf, decide, type Found, prepare, search, spectraOf } from "../workflow/apply.ts";
+import { makePlan, type Overrides, type Plan, resolvedSteps, searchOf, settingsOf } from "../workflow/plan.ts";
 import type { Workflow } from "../workflow/workflow.ts";
 
 /** The history spans this many window lengths. */
@@ -24,6 +28,8 @@ interface Entry {
   readonly spectra: Spectra;
   /** What the finding step made of it, once it has been searched. */
   found?: Found;
+  /** What its picture shows. */
+  measured?: Measured;
 }
 
 /** Takes sweeps in order, and tells what the latest windows hold. */
@@ -118,12 +124,18 @@ export class History {
     const searched = this.#entries.filter(({ found }) => found !== undefined);
     if (!searched.length) return undefined;
     const { plan, windower: { radar } } = this.#setup!;
-    const { echoes, meteors } = decide(plan, searched.map(({ found }) => found!), this.warn);
-    const { spectra } = searched[searched.length - 1], { timeS, durationS } = spectra;
+    const { echoes, meteors, notes } = decide(plan, searched.map(({ found }) => found!), this.warn);
+    const { spectra } = searched[searched.length - 1], { timeS } = spectra;
     const rows = echoes.filter((echo) => echo.timeS === timeS);
-    const view = plan.finder?.detector.view(prepare(plan, spectra).frame, rows);
+    const settings = settingsOf(plan, radar), notesOf = (timeS: number) => notes.get(timeS) ?? {};
+    function measuredAt(timeS: Time): Measured {
+      const entry = searched.find(({ spectra }) => spectra.timeS === timeS)!;
+      return entry.measured ??= measure(bySegment(entry.spectra), [], notesOf(entry.spectra.timeS), settings);
+    }
     return {
-      latest: { timeS, durationS, spectra, echoes: rows, maps: [], ...view },
+      radar,
+      measuredAt,
+      latest: windowView(arraysOf(prepare(plan, spectra)), rows, notesOf(timeS), settings),
       windows: searched.map((entry) => entry.spectra),
       echoes,
       meteors,

@@ -122,8 +122,8 @@ export const PAGE: string = `<!DOCTYPE html>
 <h1 id="title">FMCW monitor</h1>
 <noscript>The monitor needs JavaScript.</noscript>
 <div id="plots" class="row data" style="display: none">
-<img id="latest" alt="The latest window">
-<img id="history" alt="The echoes over time">
+<img id="history" alt="Measured power over time, with the echoes">
+  <img id="latest" alt="The latest window">
 </div>
 <div class="row">
 <section id="found" class="data" style="display: none">

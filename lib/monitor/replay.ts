@@ -1,11 +1,10 @@
 // Playing a recording as if it were being made.
 
 import { basename } from "node:path";
-import { counted } from "../format/files.ts";
 import { FULL_SCALE } from "../hardware/capture/card.ts";
 import type { Health, Verdict } from "./state.ts";
 import { advance, type Stamp } from "../radar/cadence.ts";
-import { messageOf } from "../radar/checks.ts";
+import { counted, messageOf } from "../radar/checks.ts";
 import type { Recording } from "../radar/radar.ts";
 import { type Feed, pause } from "./feed.ts";
 import { HOLD_S } from "./health.ts";

@@ -2,16 +2,18 @@
 
 // `renderPng` reads its font as a file. Only an import makes `deno pack` list that package as a dependency.
 import "dejavu-fonts-ttf/package.json" with { type: "json" };
+import type { Comparison } from "../dsp/echoes/compare.ts";
 import type { Amplitudes, RangeDopplerMap, SnrSpectra, Spectra, SweepWindow } from "../dsp/frames.ts";
 import { summedOverDoppler } from "../dsp/two_fft.ts";
 import type { RangeConvolution, RunView, WindowView } from "../dsp/views.ts";
+import { comparisonSpec } from "../plot/specs/spec.ts";
 import { InputError } from "../radar/checks.ts";
 import type { DesignFigures } from "../radar/design.ts";
 import type { Radar, Recording } from "../radar/radar.ts";
 import type { Waveform } from "../radar/waveform.ts";
 import type { PlotSpec } from "../plot/parts/figure.ts";
 import { paragraph, table } from "../plot/report/html.ts";
-import { renderPng } from "../plot/render.ts";
+import { renderPng } from "../plot/render/render.ts";
 import {
   amplitudesSpec,
   convolutionSpec,
@@ -71,6 +73,7 @@ async function specOf(value: object): Promise<PlotSpec | undefined> {
     return maps.length ? mapsSpec(maps, echoes) : spectraSpec(spectra);
   }
   if (has(value, "windows", "echoes", "facts")) return overviewSpec(value as RunView);
+  if (has(value, "matched", "onlyInRun")) return comparisonSpec(value as Comparison);
   if (has(value, "radar", "sweeps")) return await recordingSpec(value as Recording);
   if (has(value, "rangeKm", "values")) return convolutionSpec(value as RangeConvolution);
   if (has(value, "waveform", "sampleRateHz")) return radarSpec(value as Radar);

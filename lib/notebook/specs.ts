@@ -9,6 +9,7 @@ import {
   type SweepWindow,
 } from "../dsp/frames.ts";
 import type { RangeConvolution, RunView, WindowView } from "../dsp/views.ts";
+import { powerTimeSpec } from "../plot/specs/power_time.ts";
 import { measuredVelocityMS, rangeBinKm } from "../radar/beat.ts";
 import { InputError, type Span } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
@@ -16,7 +17,7 @@ import { binHz, type Radar, type Recording } from "../radar/radar.ts";
 import { bandHz, cycleS, endHz, segmentLabel, spanS, type Waveform, waveformKind } from "../radar/waveform.ts";
 import { edges, frequencyUnit, rangeUnit, scaled, windowLabel } from "../plot/parts/axes.ts";
 import { LINE_COLORS } from "../plot/parts/colors.ts";
-import { figure, layer, type PlotSpec, position, short } from "../plot/parts/figure.ts";
+import { figure, layer, panelTitle, type PlotSpec, position, short } from "../plot/parts/figure.ts";
 import { curve, heights, type Point, wholeBand } from "../plot/parts/lines.ts";
 import { rangeDopplerSpec } from "../plot/specs/maps.ts";
 import { iqSeriesSpec, spectrumSpec } from "../plot/specs/signal_plots.ts";
@@ -92,7 +93,7 @@ export function amplitudesSpec(frame: Amplitudes | SnrSpectra): PlotSpec {
   const y = position("y", quantity, linearLimits(curves), { tickCount: 4 });
   const vconcat = curves.map((points, s) => {
     const x = position("x", s === curves.length - 1 ? `Beat frequency (${unit.name})` : null, scaled(band, unit));
-    const heading = { text: segmentLabel(radar.waveform, s), anchor: "start", frame: "group", fontSize: 11 };
+    const heading = panelTitle(segmentLabel(radar.waveform, s));
     return { title: heading, width: WIDTH, height: curves.length > 2 ? 100 : 130, ...layer(points, LINE, { x, y }) };
   });
   return figure(title, [windowLabel(frame)], { vconcat, spacing: 10 });
@@ -116,10 +117,12 @@ export function mapsSpec(maps: readonly RangeDopplerMap[], echoes: readonly Echo
   return oneWindow ? spec : { ...spec, title: { ...spec.title as object, subtitle: [] } };
 }
 
-/** A run's echoes over time, under its facts. A run without windows has no time to plot. */
+/** What a run measured and found over time, under its facts. A run without windows has no time to plot. */
 export function overviewSpec(run: RunView): PlotSpec | undefined {
   if (run.windows.length === 0) return undefined;
-  const spec = (run.rangeKm ? rangeTimeSpec : dopplerTimeSpec)(run, "snr");
+  const spec = run.measuredAt || run.spectrogram
+    ? powerTimeSpec(run)
+    : (run.rangeKm ? rangeTimeSpec : dopplerTimeSpec)(run, "snr");
   const title = spec.title as { subtitle?: string[] };
   const facts = run.facts.filter(([name]) => name !== "Time").map(([name, value]) => `${name}: ${value}`);
   return { ...spec, title: { ...title, text: run.title, subtitle: [...facts, ...title.subtitle ?? []] } };

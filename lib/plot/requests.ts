@@ -1,116 +1,149 @@
 // What a workflow lists under `plots`. Requests are plain data, so they can be checked, saved and sent to a worker.
 
 import type { RunView } from "../dsp/views.ts";
-import { checkChoice, checkKeys, checkNumber, checkOptions, InputError } from "../radar/checks.ts";
+import { checkChoice, checkNumber, InputError } from "../radar/checks.ts";
+import type { Echo } from "../radar/echo.ts";
+import type { Trail } from "../radar/trail.ts";
+import { checkPlotOptions, type PlotOptions } from "./options.ts";
 
-const COLORS: readonly PlotColor[] = ["snr", "velocity", "type"];
+const COLORS: readonly PlotColor[] = ["snr", "velocity", "width", "type"];
 
 /** What the colour of an echo shows. */
-export type PlotColor = "snr" | "velocity" | "type";
+export type PlotColor = "snr" | "velocity" | "width" | "type";
 
 /** One plot that a run should give. */
 export type PlotRequest =
-  | { readonly kind: "iqSeries" }
-  | { readonly kind: "spectrum" }
-  | { readonly kind: "snrAndConvolution" }
-  | { readonly kind: "rangeDoppler" }
-  | { readonly kind: "rangeDopplerSeries"; readonly count: number }
-  | { readonly kind: "rangeTime"; readonly color: PlotColor }
-  | { readonly kind: "dopplerTime"; readonly color: PlotColor }
-  | { readonly kind: "widthVelocity" }
-  | { readonly kind: "fitResiduals" }
-  | { readonly kind: "meteorRate" }
-  | { readonly kind: "meteorDays" }
-  | { readonly kind: "meteorTrail"; readonly trail?: number };
+  & Readonly<PlotOptions>
+  & (
+    | { readonly kind: "powerTime"; readonly sweep?: "up" | "down"; readonly rows?: boolean }
+    | { readonly kind: "summary" | "histograms" | "widthVelocity" | "meteorRate" | "meteorDays" }
+    | { readonly kind: "iqSeries" | "spectrum" | "snrAndConvolution" | "rangeDoppler" | "fitResiduals" }
+    | { readonly kind: "rangeDopplerSeries"; readonly count: number }
+    | { readonly kind: "rangeTime"; readonly color: PlotColor }
+    | { readonly kind: "dopplerTime"; readonly color: PlotColor }
+    | { readonly kind: "meteorTrail"; readonly trail?: number }
+    | { readonly kind: "inspector"; readonly row?: number | Echo; readonly trail?: number | Trail }
+  );
 
-function withoutOptions<K extends PlotRequest["kind"]>(kind: K, [options = {}]: readonly unknown[]): { kind: K } {
-  if (typeof options !== "object" || options === null || Object.keys(options).length > 0) {
-    throw new InputError(`${kind} takes no options, but was given ${JSON.stringify(options)}`);
-  }
-  return { kind };
+function plain<K extends PlotRequest["kind"]>(kind: K, options: PlotOptions): PlotOptions & { kind: K } {
+  return { kind, ...checkPlotOptions(kind, options) };
 }
 
-function colorOf(owner: string, options: { color?: PlotColor }): PlotColor {
-  checkKeys(owner, options, ["color"]);
-  return checkChoice(`${owner}.color`, options.color ?? "snr", COLORS);
+function colored<K extends PlotRequest["kind"]>(kind: K, options: PlotOptions & { color?: PlotColor }) {
+  const given = checkPlotOptions(kind, options, ["color"]);
+  return { kind, ...given, color: checkChoice(`${kind}.color`, given.color ?? "snr", COLORS) };
+}
+
+/**
+ * Measured power over the background against range and time, for the up and the down sweeps or for one `sweep`, with
+ * the rows over it unless `rows` is false. For plain CW it is against Doppler shift.
+ */
+export function powerTime(options: PlotOptions & { sweep?: "up" | "down"; rows?: boolean } = {}): PlotRequest {
+  const given = checkPlotOptions("powerTime", options, ["sweep", "rows"]);
+  checkChoice("powerTime.sweep", given.sweep ?? "up", ["up", "down"]);
+  checkChoice("powerTime.rows", given.rows ?? true, [true, false]);
+  return { kind: "powerTime", ...given };
+}
+
+/**
+ * All that speaks for one `row` (an echo, or its index in the run) or one `trail` (or its number): its spectra on a
+ * velocity axis, the model and the background, its evidence and flags, and the rival pairing. Default: the row that
+ * is most in doubt.
+ */
+export function inspector(options: PlotOptions & { row?: number | Echo; trail?: number | Trail } = {}): PlotRequest {
+  const given = checkPlotOptions("inspector", options, ["row", "trail"]), { row, trail } = given;
+  if (row !== undefined && trail !== undefined) throw new InputError("inspector takes a row or a trail, not both");
+  if (row !== undefined && !Number.isFinite((row as Echo)?.dopplerHz)) {
+    checkNumber("inspector.row", row, { unit: "", min: 0, integer: true });
+  }
+  if (trail !== undefined) {
+    checkNumber("inspector.trail", (trail as Trail)?.trail ?? trail, { unit: "", min: 1, integer: true });
+  }
+  return { kind: "inspector", ...given };
+}
+
+/** The SNR, velocity, width and type of every echo, stacked over one time axis. */
+export function summary(options: PlotOptions = {}): PlotRequest {
+  return plain("summary", options);
+}
+
+/** Histograms of velocity and of width, for each type of echo. */
+export function histograms(options: PlotOptions = {}): PlotRequest {
+  return plain("histograms", options);
 }
 
 /** The samples of the recording's first sweep. */
-export function iqSeries(...none: []): PlotRequest {
-  return withoutOptions("iqSeries", none);
+export function iqSeries(options: PlotOptions = {}): PlotRequest {
+  return plain("iqSeries", options);
 }
 
 /** The averaged spectrum of each segment in the highlighted window, in dB. */
-export function spectrum(...none: []): PlotRequest {
-  return withoutOptions("spectrum", none);
+export function spectrum(options: PlotOptions = {}): PlotRequest {
+  return plain("spectrum", options);
 }
 
 /** The SNR of each sweep, and their convolution against range (Cooper 2006, figure 5.7). */
-export function snrAndConvolution(...none: []): PlotRequest {
-  return withoutOptions("snrAndConvolution", none);
+export function snrAndConvolution(options: PlotOptions = {}): PlotRequest {
+  return plain("snrAndConvolution", options);
 }
 
 /** Every map of the highlighted window, side by side on one colour scale. */
-export function rangeDoppler(...none: []): PlotRequest {
-  return withoutOptions("rangeDoppler", none);
-}
-
-/** The final maps of up to `count` windows (8 by default) spread over the run, on one colour scale. */
-export function rangeDopplerSeries(options: { count?: number } = {}): PlotRequest {
-  checkKeys("rangeDopplerSeries", options, ["count"]);
-  const limits = { unit: "maps", min: 1, max: 36, integer: true };
-  return { kind: "rangeDopplerSeries", count: checkNumber("rangeDopplerSeries.count", options.count ?? 8, limits) };
-}
-
-/** Every echo by range and time, coloured by SNR unless told otherwise. */
-export function rangeTime(options: { color?: PlotColor } = {}): PlotRequest {
-  return { kind: "rangeTime", color: colorOf("rangeTime", options) };
-}
-
-/** Every echo by Doppler shift and time. For plain CW it is the spectrogram, whose colour is always SNR. */
-export function dopplerTime(options: { color?: PlotColor } = {}): PlotRequest {
-  return { kind: "dopplerTime", color: colorOf("dopplerTime", options) };
+export function rangeDoppler(options: PlotOptions = {}): PlotRequest {
+  return plain("rangeDoppler", options);
 }
 
 /** The spectral width of every echo against its velocity, by type. */
-export function widthVelocity(...none: []): PlotRequest {
-  return withoutOptions("widthVelocity", none);
+export function widthVelocity(options: PlotOptions = {}): PlotRequest {
+  return plain("widthVelocity", options);
 }
 
 /** The fit over the measured spectra of the highlighted window, with its residuals. */
-export function fitResiduals(...none: []): PlotRequest {
-  return withoutOptions("fitResiduals", none);
+export function fitResiduals(options: PlotOptions = {}): PlotRequest {
+  return plain("fitResiduals", options);
 }
 
 /** Meteor trails an hour against time, with Poisson errors. */
-export function meteorRate(...none: []): PlotRequest {
-  return withoutOptions("meteorRate", none);
+export function meteorRate(options: PlotOptions = {}): PlotRequest {
+  return plain("meteorRate", options);
 }
 
 /** Meteor trails an hour, by day and by hour of the day. */
-export function meteorDays(...none: []): PlotRequest {
-  return withoutOptions("meteorDays", none);
+export function meteorDays(options: PlotOptions = {}): PlotRequest {
+  return plain("meteorDays", options);
+}
+
+/** The final maps of up to `count` windows (8 by default) spread over the run, on one colour scale. */
+export function rangeDopplerSeries(options: PlotOptions & { count?: number } = {}): PlotRequest {
+  const given = checkPlotOptions("rangeDopplerSeries", options, ["count"]);
+  const limits = { unit: "maps", min: 1, max: 36, integer: true };
+  return {
+    kind: "rangeDopplerSeries",
+    ...given,
+    count: checkNumber("rangeDopplerSeries.count", given.count ?? 8, limits),
+  };
+}
+
+/** Every echo by range and time, coloured by SNR unless told otherwise. */
+export function rangeTime(options: PlotOptions & { color?: PlotColor } = {}): PlotRequest {
+  return colored("rangeTime", options);
+}
+
+/** Every echo by Doppler shift and time. For plain CW it is the spectrogram, whose colour is always SNR. */
+export function dopplerTime(options: PlotOptions & { color?: PlotColor } = {}): PlotRequest {
+  return colored("dopplerTime", options);
 }
 
 /** The amplitude and fitted decay of the trail with this number, by default the clearest. */
-export function meteorTrail(options: { trail?: number } = {}): PlotRequest {
-  checkOptions("meteorTrail", options, { trail: { unit: "", min: 1, integer: true } });
-  return { kind: "meteorTrail", ...options };
+export function meteorTrail(options: PlotOptions & { trail?: number } = {}): PlotRequest {
+  const given = checkPlotOptions("meteorTrail", options, ["trail"]);
+  checkNumber("meteorTrail.trail", given.trail ?? 1, { unit: "", min: 1, integer: true });
+  return { kind: "meteorTrail", ...given };
 }
 
 const CONSTRUCTORS = {
-  meteorRate,
-  meteorDays,
-  meteorTrail,
-  iqSeries,
-  spectrum,
-  snrAndConvolution,
-  rangeDoppler,
-  rangeDopplerSeries,
-  rangeTime,
-  dopplerTime,
-  widthVelocity,
-  fitResiduals,
+  ...{ powerTime, summary, histograms, inspector, rangeTime, dopplerTime, widthVelocity },
+  ...{ rangeDoppler, rangeDopplerSeries, fitResiduals, snrAndConvolution, spectrum, iqSeries },
+  ...{ meteorRate, meteorDays, meteorTrail },
 };
 
 /** Checks one request that did not pass the type checker, and fills in its defaults. */
@@ -136,17 +169,26 @@ export function checkPlots(value: unknown): PlotRequest[] {
 /** The plots of a workflow that lists none. */
 export function defaultPlots(method: "fit" | "convolution" | "two-fft" | "cw"): PlotRequest[] {
   const maps = [rangeDoppler(), rangeDopplerSeries()];
-  const times = [rangeTime(), rangeTime({ color: "velocity" })];
+  const times = [powerTime(), summary(), rangeTime(), rangeTime({ color: "velocity" })];
   const raw = [spectrum(), iqSeries()];
   switch (checkChoice("method", method, ["fit", "convolution", "two-fft", "cw"])) {
     case "fit":
-      return [...times, rangeTime({ color: "type" }), dopplerTime(), ...maps, widthVelocity(), fitResiduals(), ...raw];
+      return [
+        ...times,
+        rangeTime({ color: "type" }),
+        dopplerTime(),
+        ...maps,
+        histograms(),
+        widthVelocity(),
+        fitResiduals(),
+        ...raw,
+      ];
     case "convolution":
       return [...times, dopplerTime(), ...maps, snrAndConvolution(), ...raw];
     case "two-fft":
       return [...times, dopplerTime(), ...maps, ...raw];
     case "cw":
-      return [dopplerTime(), ...raw];
+      return [powerTime(), dopplerTime(), ...raw];
   }
 }
 

@@ -90,3 +90,14 @@ export function checkKeys(owner: string, options: unknown, keys: readonly string
 export function messageOf(error: unknown): string {
   return (error instanceof Error ? error.message : String(error)).trim().split("\n")[0];
 }
+
+/** Returns `value` if it can name a file or a folder. */
+export function checkPath(field: string, value: unknown): string {
+  if (typeof value === "string" && value && !value.includes("\0")) return value;
+  throw new InputError(`${field} must be a path, as text`);
+}
+
+/** A count with thousands separators, for messages. */
+export function counted(n: number, noun = ""): string {
+  return `${String(n).replace(/\B(?=(\d{3})+$)/g, ",")}${noun && ` ${noun}${n === 1 ? "" : "s"}`}`;
+}

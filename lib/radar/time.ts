@@ -16,8 +16,19 @@ const CLOCK = /(?<hour>\d\d|\d(?=:))(?<colon>:?)(?<minute>\d\d)(?:\k<colon>(?<se
 const ZONE = /(?:Z|UTC?|GMT)?(?:(?<sign>[+-])(?<hours>\d\d)(?::?(?<minutes>\d\d))?)?/;
 const TIME = new RegExp(`^${DAY.source}(?:(?:[T_]|\\s+)${CLOCK.source}\\s*${ZONE.source}|Z)?$`, "i");
 
-/** ISO 8601 as Unix seconds, with every digit of the fraction. A time without a zone is UTC, never local time. */
-export function parseUtc(field: string, text: string): number {
+/** An instant: ISO 8601 text, which without a zone is UTC, a `Date`, or Unix seconds. */
+export type Time = string | Date | number;
+
+/** The year 5138. Milliseconds in place of seconds lie beyond it. */
+export const LAST_TIME_S = 1e11;
+
+/** An instant as Unix seconds, with every digit of the fraction. Text of eight digits is a date. */
+export function parseUtc(field: string, text: Time): number {
+  if (text instanceof Date || typeof text === "number" || /^(?!\d{8}$)\d+(\.\d+)?$/.test(String(text))) {
+    const timeS = text instanceof Date ? text.getTime() / 1e3 : Number(text);
+    if (Math.abs(timeS) < LAST_TIME_S) return timeS;
+    throw new InputError(`${field} is ${text}: it must be a valid Date, or Unix time in seconds, not milliseconds`);
+  }
   const parts = TIME.exec(String(text).trim().replace("\u2212", "-"))?.groups;
   const [year, month, day, hour, minute, second, hours, minutes] = "year month day hour minute second hours minutes"
     .split(" ").map((name) => parts ? Number(parts[name]?.replace(",", ".") ?? 0) : NaN);

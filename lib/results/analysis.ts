@@ -1,9 +1,10 @@
 // What a run found.
 
+import type { WindowNotes } from "../dsp/evidence/notes.ts";
 import type { RunView } from "../dsp/views.ts";
 import type { PlotRequest } from "../plot/requests.ts";
 import type { Method, StepRecipe } from "../workflow/steps/step.ts";
-import type { Spool } from "./spool.ts";
+import type { BlockStore } from "./blocks.ts";
 
 /** What became of one recording. */
 export interface InputReport {
@@ -31,6 +32,16 @@ export interface InputReport {
  */
 export const ARRAYS: unique symbol = Symbol("arrays");
 
+/**
+ * What a run keeps for results.h5.
+ * @internal
+ */
+export interface Kept {
+  readonly blocks: BlockStore;
+  /** They are made when they are asked for. */
+  notes(): ReadonlyMap<number, WindowNotes>;
+}
+
 /** The result of a run: its echoes, what went into them, and what its plots need. */
 export interface Analysis extends RunView {
   /** "custom" if a function of the workflow's own found the echoes. */
@@ -52,5 +63,5 @@ export interface Analysis extends RunView {
    * The spectra, for `saveResults` alone.
    * @internal
    */
-  readonly [ARRAYS]?: Spool;
+  readonly [ARRAYS]?: Kept;
 }

@@ -14,6 +14,7 @@ export interface Block {
   /** Where echoes were sought. Plain CW has no range. */
   readonly rangeKm?: Span;
   readonly measure: "magnitude" | "power";
+  readonly taper: number;
   readonly timeS: Float64Array<ArrayBuffer>;
   readonly durationS: Float64Array<ArrayBuffer>;
   readonly looks: Int32Array<ArrayBuffer>;
@@ -26,6 +27,9 @@ export interface Block {
 export interface BlockSink {
   add(block: Block): void | Promise<void>;
 }
+
+/** A run's blocks, in order, each of which can be read as often as it is wanted. */
+export type BlockStore = readonly { readonly timeS: Float64Array; read(): Block }[];
 
 /** About how many values of spectra go into one block. */
 const BLOCK_VALUES = 2 ** 17;
@@ -46,6 +50,7 @@ function emptyBlock(facts: Pick<Block, "series" | "radar" | "rangeKm">, { spectr
   return {
     ...facts,
     measure: spectra.measure as Block["measure"],
+    taper: spectra.taper,
     timeS: new Float64Array(windows),
     durationS: new Float64Array(windows),
     looks: new Int32Array(windows * spectra.looks.length),

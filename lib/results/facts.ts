@@ -1,7 +1,7 @@
 import { hourlyRate } from "../dsp/echoes/counts.ts";
 import type { WindowTime } from "../dsp/frames.ts";
+import { counted } from "../radar/checks.ts";
 import type { Trail } from "../radar/trail.ts";
-import { counted } from "../format/files.ts";
 import { ECHO_TYPES } from "../radar/echo.ts";
 import { isoTime } from "../radar/time.ts";
 import { bandHz, frequencyLabel, waveformKind } from "../radar/waveform.ts";

@@ -1,26 +1,29 @@
 import { join, relative, sep } from "node:path";
-import { checkKeys, InputError, messageOf } from "../radar/checks.ts";
+import { writeOutput } from "../plot/render/save.ts";
+import type { ReportOptions } from "../plot/report/options.ts";
+import { checkKeys, checkPath, InputError, messageOf } from "../radar/checks.ts";
 import { isoTime } from "../radar/time.ts";
 import { VERSION } from "../radar/version.ts";
 import { type Analysis, ARRAYS } from "./analysis.ts";
 import { Draft, RUN_FILE } from "./folder.ts";
 import type { Ending, Hdf5Writer } from "./hdf5/file.ts";
+import { packExtras } from "./inspector.ts";
 import {
   columnValues,
   csvLines,
   echoColumns,
   EVENT_COLUMNS,
   HOUR_COLUMNS,
-  snakeName,
+  snakeCase,
   TRAIL_COLUMNS,
 } from "./tables.ts";
 
 export { prepareFolder } from "./folder.ts";
 
 /** The version of the layout of run.json, the tables and results.h5. */
-const RESULTS_FORMAT = 1;
+export const RESULTS_FORMAT = 1;
 
-const HDF5_FILE = "results.h5";
+export const HDF5_FILE = "results.h5";
 
 /** What every run writes besides run.json. */
 export const TABLE_FILES: readonly string[] = ["echoes.csv", "events.csv", HDF5_FILE];
@@ -33,12 +36,10 @@ export interface Saved {
   warnings: string[];
 }
 
-/** The value with its fields named as they are in files. */
-export function snakeCase(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(snakeCase);
-  if (typeof value !== "object" || value === null) return value;
-
-  return Object.fromEntries(Object.entries(value).map(([key, field]) => [snakeName(key), snakeCase(field)]));
+/** How a run is saved. */
+export interface SaveOptions extends ReportOptions {
+  /** With `false`, there are no plots and no report. */
+  plots?: boolean;
 }
 
 function runJson(run: Analysis, more: { warnings: readonly string[]; outputs?: readonly string[] }): string {
@@ -63,7 +64,7 @@ function endingOf(run: Analysis): Ending {
   const { title, method, radar, rangeKm, echoes, warnings, parameters: { integrationS } } = run;
   const columns = echoColumns(echoes, method === "fit");
   const [none, flat] = [new Float64Array(), new Float32Array()];
-  const arrays = { timeS: none, durationS: none, looks: new Int32Array(), spectra: flat };
+  const arrays = { timeS: none, durationS: none, looks: new Int32Array(), spectra: flat, taper: 0 };
   const kind = method === "convolution" ? { measure: "magnitude", snr: flat } as const : { measure: "power" } as const;
   return {
     attributes: {
@@ -79,6 +80,7 @@ function endingOf(run: Analysis): Ending {
       columns.map((column) => [column.key, { ...column, values: columnValues(column, echoes) }]),
     ),
     meteors: run.meteors && TRAIL_COLUMNS.map((column) => ({ ...column, values: columnValues(column, run.meteors!) })),
+    extras: packExtras(run),
     blank: { series: 0, radar, rangeKm, ...kind, ...arrays },
   };
 }
@@ -106,8 +108,9 @@ export async function openHdf5(draft: Draft, beside: boolean): Promise<Hdf5Write
 }
 
 /** Ends a draft whose results.h5 has been given the run's blocks, and publishes it. */
-export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, plots: boolean): Promise<Saved> {
+export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, options: SaveOptions): Promise<Saved> {
   const finished = hdf5.finish(endingOf(run));
+  let drawn = { files: [] as string[], warnings: [] as string[] };
   try {
     draft.write("echoes.csv", csvLines(echoColumns(run.echoes, run.method === "fit"), run.echoes));
     draft.write("events.csv", csvLines(EVENT_COLUMNS, run.events));
@@ -115,14 +118,14 @@ export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, plo
       draft.write("meteors.csv", csvLines(TRAIL_COLUMNS, run.meteors));
       draft.write("hours.csv", csvLines(HOUR_COLUMNS, run.hours));
     }
+    if (options.plots !== false) {
+      drawn = await (await import("../plot/report/write.ts")).writePlots(run, run.plots, draft.path, options);
+    }
   } finally {
     await finished;
   }
-  // The library's memory is given back before the renderers take theirs.
   hdf5[Symbol.dispose]();
-  const { files, warnings } = plots
-    ? await (await import("../plot/report/write.ts")).writePlots(run, run.plots, draft.path)
-    : { files: [], warnings: [] };
+  const { files, warnings } = drawn;
   const names = [
     ...TABLE_FILES,
     ...run.meteors ? ["meteors.csv", "hours.csv"] : [],
@@ -138,11 +141,20 @@ export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, plo
  * Writes echoes.csv, events.csv, results.h5 and run.json, and unless `plots` is false the plots and report.html.
  * When all are written they replace an earlier run's, whose other plots are removed; they never replace an input.
  */
-export async function saveResults(run: Analysis, dir: string, options: { plots?: boolean } = {}): Promise<Saved> {
-  checkKeys("options", options, ["plots"]);
+export async function saveResults(run: Analysis, dir: string, options: SaveOptions = {}): Promise<Saved> {
+  checkKeys("options", options, ["plots", "figures", "links"]);
+  checkPath("saveResults's folder", dir);
   if (!run?.[ARRAYS]) throw new InputError("saveResults() takes what analyse() returned, or a copy made with { ... }");
   using draft = new Draft(dir);
   using hdf5 = await openHdf5(draft, false);
-  for (const block of run[ARRAYS].blocks()) await hdf5.add(block);
-  return await publish(run, draft, hdf5, options.plots !== false);
+  for (const { read } of run[ARRAYS].blocks) await hdf5.add(read());
+  return await publish(run, draft, hdf5, options);
+}
+
+/** Adds files to the outputs in a folder's run.json, if it has one, so that the next run removes them with the rest. */
+export async function noteOutputs(dir: string, files: readonly string[]): Promise<void> {
+  const path = join(dir, RUN_FILE), run = await Deno.readTextFile(path).then(JSON.parse).catch(() => undefined);
+  if (!Array.isArray(run?.outputs)) return;
+  const outputs = [...new Set([...run.outputs, ...files.map((file) => relative(dir, file).replaceAll(sep, "/"))])];
+  if (outputs.length > run.outputs.length) await writeOutput(path, `${JSON.stringify({ ...run, outputs }, null, 2)}\n`);
 }

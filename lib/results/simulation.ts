@@ -2,17 +2,19 @@ import { dirname } from "node:path";
 import { Windower } from "../dsp/spectra/windows.ts";
 import { writeRecording } from "../format/archive/writer.ts";
 import { writeNew } from "../format/output.ts";
-import { checkOptions, InputError } from "../radar/checks.ts";
+import { checkNumber, checkOptions, InputError, messageOf } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import { checkRadar, type Radar } from "../radar/radar.ts";
-import { isoTime } from "../radar/time.ts";
+import { isoTime, parseUtc } from "../radar/time.ts";
 import { cycleS } from "../radar/waveform.ts";
 import { checkScene, type Scene, sceneStartS } from "../sim/scene.ts";
 import { sceneTruth, sceneTurns, simulate, unheardEchoes } from "../sim/simulate.ts";
-import { prepareFolder, snakeCase } from "./save.ts";
+import { prepareFolder } from "./folder.ts";
+import { camelCase, snakeCase } from "./tables.ts";
 import { INTEGRATION_LIMITS } from "../workflow/workflow.ts";
 
-type Truth = { timeS: number; durationS: number; echoes: Echo[] };
+/** What a scene holds in one window. */
+export type Truth = { timeS: number; durationS: number; echoes: Echo[] };
 
 function* truthWindows(radar: Radar, scene: Scene, options: { integrationS?: number }): Generator<Truth> {
   const windower = new Windower(radar, options), startS = sceneStartS(scene), iq = new Float32Array();
@@ -61,7 +63,12 @@ export async function saveSimulation(
   await Deno.remove(truthPath).catch(() => {}); // One that is in the way is reported when it is written.
   await writeNew([truthPath], async ([out]) => {
     const put = (text: string) => out.write(new TextEncoder().encode(text));
-    put(JSON.stringify(snakeCase({ radar, scene }), null, 1).replace(/\n}$/, ',\n "windows": ['));
+    put(
+      JSON.stringify(snakeCase({ radar, scene: JSON.parse(JSON.stringify(scene)) }), null, 1).replace(
+        /\n}$/,
+        ',\n "windows": [',
+      ),
+    );
     let separator = "";
     for (const { timeS, durationS, echoes } of truthWindows(radar, scene, options)) {
       const rows = echoes.map(({ timeS: _time, durationS: _duration, ...echo }) => echo);
@@ -72,4 +79,19 @@ export async function saveSimulation(
     put("\n ]\n}\n");
   });
   return { sweeps, truthPath, warnings: unheardEchoes(radar, scene) };
+}
+
+/** Reads the truth that {@link saveSimulation} wrote. */
+export async function readTruth(path: string): Promise<Truth[]> {
+  try {
+    const { windows } = camelCase(JSON.parse(await Deno.readTextFile(path))) as {
+      windows: (Truth & { time: string })[];
+    };
+    return windows.map(({ time, durationS, echoes }) => {
+      const window = { timeS: parseUtc("time", time), durationS: checkNumber("duration_s", durationS, { unit: "s" }) };
+      return { ...window, echoes: echoes.map((echo) => ({ ...echo, ...window })) };
+    });
+  } catch (error) {
+    throw new InputError(`Cannot read ${path} as the truth of a simulation: ${messageOf(error)}`);
+  }
 }

@@ -1,5 +1,5 @@
 import { fileError } from "../format/files.ts";
-import type { Block, BlockSink } from "./blocks.ts";
+import type { Block, BlockSink, BlockStore } from "./blocks.ts";
 
 /** One full file of the 2004 radar stays in memory. */
 const MOST_IN_MEMORY_BYTES = 20e6;
@@ -18,12 +18,9 @@ function namelessFile(): Deno.FsFile {
   return file;
 }
 
-/**
- * Keeps a run's blocks until they are saved: the first in memory, and the rest in a temporary file.
- * @internal
- */
+/** Keeps a run's blocks for its plots and until they are saved: the first in memory, and the rest in a temporary file. */
 export class Spool implements BlockSink {
-  readonly #kept: (() => Block)[] = [];
+  readonly blocks: BlockStore[number][] = [];
   #file?: Deno.FsFile;
   #memoryBytes = 0;
   #fileBytes = 0;
@@ -32,15 +29,24 @@ export class Spool implements BlockSink {
   constructor(readonly mostInMemoryBytes: number = MOST_IN_MEMORY_BYTES) {}
 
   add(block: Block): void {
-    if (this.#failure) return;
+    this.#memoryBytes += block.spectra.byteLength + (block.snr?.byteLength ?? 0);
+    const read = this.#memoryBytes <= this.mostInMemoryBytes ? held(block) : this.#spillOrFail(block);
+    this.blocks.push({ timeS: block.timeS, read });
+  }
+
+  /** The echoes are still good without the file, so only what needs these spectra fails. */
+  #spillOrFail(block: Block): () => Block {
     try {
-      this.#memoryBytes += block.spectra.byteLength + (block.snr?.byteLength ?? 0);
-      this.#kept.push(this.#memoryBytes <= this.mostInMemoryBytes ? held(block) : this.#spill(block));
+      if (!this.#failure) return this.#spill(block);
     } catch (error) {
-      // The echoes are still good, so only saving fails.
       this.#failure = fileError("keep the spectra for results.h5 in", "the temporary folder", error);
     }
+    return this.#fail;
   }
+
+  #fail = (): never => {
+    throw this.#failure;
+  };
 
   #spill({ spectra, snr, ...rest }: Block): () => Block {
     const spectraPlace = this.#write(spectra), snrPlace = snr && this.#write(snr);
@@ -65,12 +71,6 @@ export class Spool implements BlockSink {
       done += count;
     }
     return values;
-  }
-
-  /** The blocks in order, as often as they are asked for. */
-  *blocks(): Generator<Block> {
-    if (this.#failure) throw this.#failure;
-    for (const block of this.#kept) yield block();
   }
 }
 

@@ -150,3 +150,44 @@ export function* csvLines<Row>(columns: readonly Column<Row>[], rows: readonly R
     yield `${cells.join()}\n`;
   }
 }
+
+/** The reverse of {@link snakeName}, for names without Roman numerals. */
+export function camelName(name: string): string {
+  return name.replace(/_([a-z])/g, (_, letter) => letter.toUpperCase());
+}
+
+/** Columns whose 1 is `true`, and those that a row has even when they are empty. */
+const TRUTHS = ["ambiguous", "widthIsUpperBound"], NEVER_ABSENT = ["rangeKm", "flags"];
+
+/** The rows of a table, from its columns by name. */
+export function rowsOf<Row>(
+  known: readonly Column<Row>[],
+  table: ReadonlyMap<string, readonly (number | string)[]>,
+): Row[] {
+  const rows: Record<string, unknown>[] = Array.from(table.get("time") ?? [], () => ({}));
+  const order = (name: string) => known.findIndex((column) => column.name === name) >>> 0;
+  for (const [name, values] of [...table].sort(([a], [b]) => order(a) - order(b))) {
+    const key = String(known[order(name)]?.key ?? camelName(name));
+    values.forEach((value, i) => {
+      if ((value === "" || Number.isNaN(value)) && !NEVER_ABSENT.includes(key)) return;
+      rows[i][key] = key === "flags"
+        ? String(value).split(" ").filter(Boolean)
+        : TRUTHS.includes(key)
+        ? value === 1
+        : value;
+    });
+  }
+  return rows as Row[];
+}
+
+function renamed(value: unknown, name: (key: string) => string): unknown {
+  if (Array.isArray(value)) return value.map((item) => renamed(item, name));
+  if (typeof value !== "object" || value === null) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, field]) => [name(key), renamed(field, name)]));
+}
+
+/** The value with its fields named as they are in files. */
+export const snakeCase = (value: unknown): unknown => renamed(value, snakeName);
+
+/** The value with its fields named as they are in the code. */
+export const camelCase = (value: unknown): unknown => renamed(value, camelName);

@@ -1,6 +1,6 @@
 import { checkChoice, checkNumber, checkOptions, checkSpan, InputError, type Span } from "../radar/checks.ts";
 import { ECHO_TYPES, type EchoType } from "../radar/echo.ts";
-import { parseUtc } from "../radar/time.ts";
+import { parseUtc, type Time } from "../radar/time.ts";
 
 /** One target. Without width and extent it is a hard one, coherent from sweep to sweep. Times count from the start. */
 export interface SceneEcho {
@@ -98,8 +98,8 @@ export interface Scene {
   echoes: readonly SceneEcho[];
   /** Default: none but those among the echoes. */
   meteors?: SceneMeteors;
-  /** UTC, in ISO 8601. Default 2004-07-23T00:00:00Z. */
-  start?: string;
+  /** Default 2004-07-23T00:00:00Z. */
+  start?: Time;
   /** Default 1. */
   seed?: number;
   /** Fields that are left out keep their defaults. */

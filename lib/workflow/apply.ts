@@ -1,6 +1,8 @@
 // Running a plan's steps: on each window up to its echoes, and then on the echoes of all the windows together.
 
-import type { Spectra, SweepWindow } from "../dsp/frames.ts";
+import { flashesOf, type Note, type WindowNotes } from "../dsp/evidence/notes.ts";
+import type { WindowArrays } from "../dsp/evidence/window_view.ts";
+import type { SnrSpectra, Spectra, SweepWindow } from "../dsp/frames.ts";
 import { withTrailRows } from "../dsp/meteors/rows.ts";
 import { type SightedWindow, trailsOf } from "../dsp/meteors/trails.ts";
 import { inSearch } from "../dsp/search.ts";
@@ -9,6 +11,7 @@ import { integrate } from "../dsp/spectra/integrate.ts";
 import { InputError } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import { type Radar, sameRadar } from "../radar/radar.ts";
+import { LAST_TIME_S } from "../radar/time.ts";
 import type { Trail } from "../radar/trail.ts";
 import { type Integration, type Plan, searchOf } from "./plan.ts";
 import { type AnyStep, type Frame, stageOf } from "./steps/step.ts";
@@ -28,6 +31,8 @@ export interface Found extends SightedWindow {
   readonly radar: Radar;
   /** What the finding step made of it. */
   readonly answer: unknown;
+  /** How the convolution was told to pair its frequencies, if it was. */
+  readonly rules?: WindowNotes;
 }
 
 /** One window, searched. */
@@ -44,9 +49,6 @@ interface OwnEchoes {
 }
 
 const REQUIRED = ["timeS", "durationS", "rangeKm", "dopplerHz", "velocityMS", "snrDb"] as const;
-
-/** The year 5138. Milliseconds in place of seconds lie beyond it. */
-const LAST_TIME_S = 1e11;
 
 /** Runs a step. What a user's own function returns is checked, and a failure in it is reported under its name. */
 function apply(step: AnyStep, input: Frame | Echo[]): Frame | Echo[] {
@@ -109,12 +111,19 @@ export function prepare({ steps, finder }: Plan, spectra: Spectra): Prepared {
   return { spectra, frame };
 }
 
+/** What the plots show of a window: the spectra that were searched, and their SNR if the steps made one. */
+export function arraysOf({ spectra, frame }: Prepared): WindowArrays {
+  return { spectra, snr: frame.stage === "snr" ? frame : undefined };
+}
+
 /** Searches one window, unless a worker has, and `answer` is what it found. */
 export function search({ finder }: Plan, window: Prepared, answer?: unknown): Searched {
   const { timeS, durationS, radar, sightings } = window.spectra;
   answer ??= finder ? finder.detector.find(window.frame) : window.own;
   const strengths = finder?.detector.strengths(answer) ?? window.own!.echoes.map((echo) => echo.snrDb);
-  return { ...window, found: { timeS, durationS, radar, sightings, answer }, strengths };
+  const { regions, maxPercentDifference } = window.frame as SnrSpectra;
+  const rules = regions || maxPercentDifference !== undefined ? { regions, maxPercentDifference } : undefined;
+  return { ...window, found: { timeS, durationS, radar, sightings, answer, rules }, strengths };
 }
 
 /** The windows in stretches that have one radar each. */
@@ -148,18 +157,24 @@ function withTrails(plan: Plan, found: readonly Found[], echoes: Echo[]): { echo
   return { echoes: keeps ? rows : echoes, meteors };
 }
 
-/** The echoes of a run after the steps on echoes, and its trails if they were sought. */
+/** The echoes of a run after the steps on echoes, its trails if they were sought, and the notes on its windows. */
 export function decide(
   plan: Plan,
   found: readonly Found[],
   warn: (message: string) => void,
-): { echoes: Echo[]; meteors?: Trail[] } {
+): { echoes: Echo[]; meteors?: Trail[]; notes: Map<number, WindowNotes> } {
   const { steps, finder } = plan, answers = found.map(({ answer }) => answer), own = answers as OwnEchoes[];
-  const first = finder ? finder.detector.decide(answers, warn) : own.flatMap(({ echoes }) => echoes);
+  const notes = new Map<number, WindowNotes>();
+  const note: Note = (timeS, more) => void notes.set(timeS, { ...notes.get(timeS), ...more });
+  for (const { timeS, sightings, rules } of found) {
+    if (sightings?.length) note(timeS, { flashes: flashesOf(timeS, sightings) });
+    if (rules) note(timeS, rules);
+  }
+  const first = finder ? finder.detector.decide(answers, warn, note) : own.flatMap(({ echoes }) => echoes);
   const sought = found.length
     ? found.some(({ sightings }) => sightings)
     : plan.integration.sweepSteps.some(({ name }) => name === "findMeteors");
   const { echoes, ...rest } = sought ? withTrails(plan, found, first) : { echoes: first };
   const next = finder ? finder.at + 1 : own.at(-1)?.next ?? steps.length;
-  return { echoes: steps.slice(next).reduce((rows, step) => apply(step, rows) as Echo[], echoes), ...rest };
+  return { echoes: steps.slice(next).reduce((rows, step) => apply(step, rows) as Echo[], echoes), ...rest, notes };
 }

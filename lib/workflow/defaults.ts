@@ -1,4 +1,5 @@
 import { reachesERegion, seesHardTargets, usualIntegrationS } from "../dsp/search.ts";
+import { defaultPlots, type PlotRequest } from "../plot/requests.ts";
 import { rangeBinKm, velocityMS } from "../radar/beat.ts";
 import { COOPER_RAMP, COOPER_RECEIVER } from "../radar/cooper.ts";
 import { binHz, type Radar } from "../radar/radar.ts";
@@ -46,4 +47,11 @@ export function echoSteps(method: Method, radar: Radar): AnyStep[] {
     binS = method === "two-fft" ? usualIntegrationS(radar, cycle) / 4 : 1 / binHz(radar);
   const velocityGateMS = velocityMS(radar.waveform, 1 / binS);
   return [track({ velocityGateMS, rangeGateKm: Math.min(5 * rangeBinKm(radar), 1e6), rigid: seesHardTargets(radar) })];
+}
+
+/** The plots that suit a method and a radar. */
+export function usualPlots(method: Method | "custom", radar: Radar): PlotRequest[] {
+  if (waveformKind(radar.waveform) === "cw") return defaultPlots("cw");
+  if (method === "custom") return defaultPlots("two-fft").filter(({ kind }) => !kind.startsWith("rangeDoppler"));
+  return defaultPlots(method === "fit" && seesHardTargets(radar) ? "two-fft" : method);
 }

@@ -1,13 +1,14 @@
 // From a workflow and the flags that override it to the steps that will run.
 
+import type { RunSettings } from "../dsp/evidence/measured.ts";
 import type { Measure } from "../dsp/frames.ts";
 import { checkSearch, resolveSearch, type SearchOptions, seesHardTargets, usualIntegrationS } from "../dsp/search.ts";
 import type { RunView } from "../dsp/views.ts";
-import { defaultPlots, type PlotRequest } from "../plot/requests.ts";
+import type { PlotRequest } from "../plot/requests.ts";
 import { checkChoice, checkNumber, InputError } from "../radar/checks.ts";
 import type { Radar } from "../radar/radar.ts";
 import { cycleS, waveformKind } from "../radar/waveform.ts";
-import { conditioningSteps, defaultMethod, echoSteps, findingSteps } from "./defaults.ts";
+import { conditioningSteps, defaultMethod, echoSteps, findingSteps, usualPlots } from "./defaults.ts";
 import { fromRecipe, hasRecipe, recipeOf } from "./steps/recipes.ts";
 import type { AnyStep, Detector, Method, StepRecipe } from "./steps/step.ts";
 import { swapIq } from "./steps/sweeps.ts";
@@ -139,14 +140,6 @@ export function makePlan(
     ...needs.sweepSteps.filter(({ name }) => !has(name)).map((recipe) => fromRecipe(recipe)),
     ...own,
   ];
-  const drawable = waveformKind(radar.waveform) === "cw"
-    ? "cw"
-    : detector?.method === "fit" && seesHardTargets(radar)
-    ? "two-fft"
-    : detector?.method;
-  const usualPlots = drawable
-    ? defaultPlots(drawable)
-    : defaultPlots("two-fft").filter((p) => !/^rangeDoppler/.test(p.kind));
   return {
     title: workflow.name ?? "FMCW radar echoes",
     method: detector?.method ?? "custom",
@@ -160,15 +153,21 @@ export function makePlan(
     portable: sweepSteps.every(hasRecipe),
     steps,
     finder: detector && { at, detector, recipe: recipeOf(steps[at]) },
-    plots: (changed ? undefined : workflow.plots) ?? usualPlots,
+    plots: (changed ? undefined : workflow.plots) ?? usualPlots(detector?.method ?? "custom", radar),
     usualPlots: changed || !workflow.plots,
   };
 }
 
 /** Where a plan looks with one radar. Plain CW has no range. */
 export function searchOf(plan: Plan, radar: Radar): Pick<RunView, "rangeKm" | "dopplerHz"> {
-  const { rangeKm, dopplerHz } = plan.finder?.detector.search(radar) ?? resolveSearch(radar, {});
+  const { rangeKm, dopplerHz } = settingsOf(plan, radar);
   return { rangeKm: waveformKind(radar.waveform) === "cw" ? undefined : rangeKm, dopplerHz };
+}
+
+/** What the plots need to know of a plan, for one radar. */
+export function settingsOf(plan: Plan, radar: Radar): RunSettings {
+  const { mainsHz } = (plan.finder?.recipe.options ?? {}) as { mainsHz?: number };
+  return { ...plan.finder?.detector.search(radar) ?? resolveSearch(radar, {}), method: plan.method, mainsHz };
 }
 
 /** Every step with its defaults filled in for a radar. It throws if one cannot work with that radar. */

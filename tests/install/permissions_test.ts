@@ -7,6 +7,7 @@ import { taskLine, WORKFLOW } from "./user.ts";
 const COMMANDS = [
   "demo",
   "analyse",
+  "plot",
   "init",
   "inspect",
   "simulate",

@@ -10,7 +10,7 @@ import { type CacheOptions, resolveCache } from "./options.ts";
 import { type Entry, Store, storeFiles } from "./store.ts";
 
 /** Raise it with any change to what a file's parts hold: reading, windows, sweep steps or integration. */
-export const SPECTRA_VERSION = 6;
+export const SPECTRA_VERSION = 7;
 
 /** Failures that say nothing against the database. Damage shows in too many ways to list. */
 const CIRCUMSTANCE = /os error|read-?only|permission|access|locked|busy|disk is full|i\/o error|unable to open|napi/i;

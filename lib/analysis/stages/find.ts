@@ -54,13 +54,12 @@ async function* searchAll(plan: Plan, series: AsyncIterable<Spectra>, pool?: Poo
 
 /** Searches every window. Its arrays go to `sink`, and are then freed unless the plots keep them. */
 export async function find(
-  { plan, first, warn }: Run,
+  { plan, warn }: Run,
   series: AsyncIterable<Spectra>,
   sink: BlockSink,
   pool?: Pool,
 ): Promise<Findings> {
-  const { rangeKm, dopplerHz } = searchOf(plan, first.radar);
-  const forPlots = new PlotWindows(rangeKm ? undefined : dopplerHz);
+  const forPlots = new PlotWindows();
   const packer = new Packer((radar) => searchOf(plan, radar).rangeKm);
   // A user's function may hold on to what it was given.
   const unseen = plan.finder && plan.steps.slice(0, plan.finder.at).every((step) => step.step);

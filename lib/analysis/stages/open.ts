@@ -4,6 +4,7 @@ import { inOrder, type Input } from "../../input/campaign/inputs.ts";
 import { inPhase } from "../../input/campaign/parts.ts";
 import { neededBetween } from "../../input/campaign/selection.ts";
 import type { Span } from "../../radar/checks.ts";
+import { isoTime } from "../../radar/time.ts";
 import type { InputReport } from "../../results/analysis.ts";
 import { makePlan, type Pace, type Plan } from "../../workflow/plan.ts";
 import { checkWorkflow } from "../../workflow/workflow.ts";
@@ -22,7 +23,7 @@ export interface Run {
   readonly first: Input;
   /** When a window may begin, in Unix seconds and as it was asked for. */
   readonly timeS: Span;
-  readonly asked: Pick<AnalyseOptions, "from" | "to">;
+  readonly asked: { from?: string; to?: string };
   /** Absent if nothing can or may be cached. */
   readonly cache?: CacheOptions;
   /** Absent if it is left to the size of the job. */
@@ -61,7 +62,10 @@ export async function open(source: Source | undefined, options: AnalyseOptions):
   const timeS = timeLimits(options), inputs = neededBetween(usable, ...timeS, plan.integration.integrationS);
   for (const input of inputs) cautions(input, plan, workflow, options).forEach(warn);
 
-  const { from, to, cache = true, workers, onProgress: progress = () => {} } = options;
+  const [from, to] = [options.from, options.to].map((time, i) =>
+    time === undefined || typeof time === "string" ? time : isoTime(timeS[i])
+  );
+  const { cache = true, workers, onProgress: progress = () => {} } = options;
   const cached = cache && plan.portable && inputs.some(({ file }) => file?.bytes);
   return {
     plan,

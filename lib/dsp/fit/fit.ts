@@ -3,10 +3,11 @@
 import { steepestHzPerKm } from "../../radar/beat.ts";
 import type { Echo } from "../../radar/echo.ts";
 import { binHz } from "../../radar/radar.ts";
+import type { ModelComponent } from "../evidence/notes.ts";
 import type { Spectra, WindowTime } from "../frames.ts";
 import { inSearch } from "../search.ts";
 import { withPooledArrays } from "../numerics/arrays.ts";
-import { type Component, likelihoodRatioOf, lineIn, negativeLogDopplerPrior, WIDTH } from "./model/components.ts";
+import { type Component, likelihoodRatioOf, negativeLogDopplerPrior, WIDTH } from "./model/components.ts";
 import { overlapsAny } from "./search/moves.ts";
 import { broadest, clusters, type Errors, errorsOf, FINE, optimise } from "./model/optimise.ts";
 import { pairings } from "./search/pairings.ts";
@@ -28,6 +29,8 @@ export interface Candidate {
   readonly negativeLogDopplerPrior: number;
   /** Whether it lies in the search that was asked for. */
   readonly wanted: boolean;
+  /** Its part of the model. */
+  readonly components: readonly ModelComponent[];
 }
 
 /** What one window says on its own. It is plain data. */
@@ -38,6 +41,8 @@ export interface WindowFit extends WindowTime {
     /** The part of that which says that separate regions share a flow. It is the same claim in every window. */
     readonly flowPrior: number;
     readonly echoes: readonly Candidate[];
+    /** The rest of the model. */
+    readonly others: readonly ModelComponent[];
   }[];
   /** How many strong lines no echo accounts for. */
   readonly unpaired: number;
@@ -62,17 +67,23 @@ function polished(problem: Problem, components: readonly Component[]): Map<Compo
   );
 }
 
+function linesOf({ lines }: Component): ModelComponent {
+  return {
+    lines: lines.map(({ segment, power, centre, variance, tail }) => ({ segment, power, centre, variance, tail })),
+  };
+}
+
 function candidates(
   problem: Problem,
   spectra: Spectra,
   settings: FitSettings,
   rough: readonly Component[],
-): Candidate[] {
+): { echoes: Candidate[]; others: ModelComponent[] } {
   const errors = polished(problem, rough), components = [...errors.keys()];
 
   const isEcho = ({ only, parameters }: Component) =>
     (only < 0 || !problem.ranging) && parameters[WIDTH] < broadest(problem);
-  return regions(problem, components.filter(isEcho), components).map((region) => {
+  const echoes = regions(problem, components.filter(isEcho), components).map((region) => {
     const { gain, evidence } = evidenceFor(problem, region, components),
       quality = qualityOf(problem, region, components);
     const echo = { ...rowOf(problem, spectra, region, errors.get(region[0])!, quality), evidence };
@@ -81,9 +92,11 @@ function candidates(
       gain,
       evidence,
       negativeLogDopplerPrior: negativeLogDopplerPrior(problem, region[0]),
+      components: region.map(linesOf),
       wanted: echo.snrDb > FAINTEST_DB && inSearch(settings, problem.ranging ? echo.rangeKm : 0, echo.dopplerHz),
     };
   }).sort((a, b) => b.echo.snrDb - a.echo.snrDb);
+  return { echoes, others: components.filter((component) => !isEcho(component)).map(linesOf) };
 }
 
 function fitWindow(spectra: Spectra, settings: FitSettings): WindowFit {
@@ -99,7 +112,7 @@ function fitWindow(spectra: Spectra, settings: FitSettings): WindowFit {
     pairings: found.map(({ components, penalisedLikelihood }) => ({
       penalisedLikelihood,
       flowPrior: -negativeLogFlowPrior(problem, components, true),
-      echoes: candidates(problem, spectra, settings, components),
+      ...candidates(problem, spectra, settings, components),
     })),
     unpaired: alone.filter((component) => likelihoodRatioOf(problem, component, []) > STRONG_LINE).length,
     binHz: binHz(spectra.radar),
@@ -112,24 +125,4 @@ function fitWindow(spectra: Spectra, settings: FitSettings): WindowFit {
 /** Fits one window's power spectra. */
 export function fitSpectra(spectra: Spectra, settings: FitSettings): WindowFit {
   return withPooledArrays(() => fitWindow(spectra, settings));
-}
-
-/** The fitted spectra and their echo-free part, laid out like `spectra.values`. */
-export function fittedModel(
-  spectra: Spectra,
-  settings: FitSettings,
-): { model: Float32Array[]; background: Float32Array[] } {
-  const problem = problemOf(spectra, settings);
-  const components = [...polished(problem, pairings(problem, selectModel(problem))[0].components).keys()];
-  const background = problem.projections.map(({ gain, floor, lines }) =>
-    floor.map((noise, i) => gain * noise + lines[i])
-  );
-  const model = background.map((levels, segment) => {
-    const sum = levels.slice();
-    for (const line of components.flatMap((component) => lineIn(component, segment) ?? [])) {
-      problem.shape.draw(sum, line, line.from, line.to);
-    }
-    return Float32Array.from(sum);
-  });
-  return { model, background: background.map((levels) => Float32Array.from(levels)) };
 }

@@ -17,4 +17,7 @@ export interface Sighting {
   readonly envelope: readonly number[];
   /** The standard error of each of those. */
   readonly noise: number;
+  /** Unless it is steady: the sweep's power over the background in an odd number of bins about it, and its line's half-width in bins. */
+  readonly power?: readonly number[];
+  readonly halfWidth?: number;
 }

@@ -102,6 +102,10 @@ class Search {
     const { row, bin, level, ping } = found, { segment, sweepS } = this.sweeps[row.sweep], hz = binHz(this.radar);
     const scale = Math.sqrt(level), envelope = ping.envelope.map((value) => scale * value);
     const place = { hz: (bin - (this.radar.samplesPerSweep >> 1)) * hz, hzErr: ping.offsetErr * hz };
+    const power = Array.from({ length: PING_BINS + 1 }, (_, j) => {
+      const k = Math.round(bin) + j - PING_BINS / 2;
+      return Number((row.fall.power[row.s][k] / row.fall.level(k) || 0).toPrecision(3));
+    });
     this.found.push(found);
     this.sightings.push({
       kind,
@@ -111,6 +115,8 @@ class Search {
       snr: ping.snr,
       envelope,
       noise: scale * Math.sqrt(PING_BINS / 4),
+      power,
+      halfWidth: ping.halfWidth,
     });
     const next = this.rows.find(({ fall, s }) => fall === row.fall && s === row.s + 1);
     const follower = next && this.seek(next, bin - 1.5, bin + 1.5, FOLLOWER);

@@ -132,21 +132,3 @@ export function findLines(spectra: Spectra): WindowLines {
     lines: looks.map((_, segment) => linesIn(spectra, segment)),
   };
 }
-
-/** The floor, and the floor with the lines on it, laid out like `spectra.values`. */
-export function linesModel(spectra: Spectra): { model: Float32Array[]; background: Float32Array[] } {
-  const shape = LineShape.of(spectra.taper), zero = spectra.radar.samplesPerSweep >> 1;
-  const background = spectra.looks.map((_, segment) => floorOf(spectra, segment));
-  const model = findLines(spectra).lines.map((lines, segment) =>
-    background[segment].map((level, k) => {
-      const bin = spectra.radar.signal === "real"
-        ? (sideOf(spectra.radar, segment) || 1) * Math.abs(k - zero)
-        : k - zero;
-      return lines.reduce(
-        (sum, line) => sum + line.power * (1 - 1 / line.snr) * shape.tone(bin - line.bin) / shape.tone(0),
-        level,
-      );
-    })
-  );
-  return { model, background };
-}

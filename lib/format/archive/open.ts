@@ -1,9 +1,9 @@
 // Recognising the 2004 layout, which has no magic number, and learning from its first records what its header omits.
 
-import { InputError } from "../../radar/checks.ts";
+import { counted, InputError } from "../../radar/checks.ts";
 import { defineRadar, type Radar, type Receiver } from "../../radar/radar.ts";
 import type { Waveform } from "../../radar/waveform.ts";
-import { concat, counted, NotARecording, readBytes, readError, tag, viewOf } from "../files.ts";
+import { concat, NotARecording, readBytes, readError, tag, viewOf } from "../files.ts";
 import {
   decodeExtension,
   decodeHeader,

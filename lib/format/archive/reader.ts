@@ -1,6 +1,6 @@
-import { InputError } from "../../radar/checks.ts";
+import { counted, InputError } from "../../radar/checks.ts";
 import type { Radar, Sweep } from "../../radar/radar.ts";
-import { counted, fileChunks, viewOf } from "../files.ts";
+import { fileChunks, viewOf } from "../files.ts";
 import { gunzipFile, type GzipDamage } from "../gzip/gunzip.ts";
 import { type GzipFault, skipping } from "../gzip/inflate.ts";
 import { type Extension, type Header, HEADER_BYTES, RECORD_HEAD_BYTES, recordBytes, segmentFlags } from "./layout.ts";

@@ -1,8 +1,7 @@
 // A table of text as samples: which column is time, and what is full scale.
 
-import { InputError } from "../../radar/checks.ts";
+import { counted, InputError } from "../../radar/checks.ts";
 import { LARGEST_SAMPLE } from "../datatype.ts";
-import { counted } from "../files.ts";
 import { rateOf } from "../headerless.ts";
 import type { FileSetup } from "../layout.ts";
 import { inMemory, type SampleFile } from "../samples.ts";

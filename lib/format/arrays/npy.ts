@@ -1,8 +1,8 @@
 // NumPy's .npy files, read in place so that their size does not matter.
 
-import { InputError } from "../../radar/checks.ts";
+import { counted, InputError } from "../../radar/checks.ts";
 import { type Datatype, datatypeLabel } from "../datatype.ts";
-import { counted, decodeText, readBytes, viewOf } from "../files.ts";
+import { decodeText, readBytes, viewOf } from "../files.ts";
 import { rateOf } from "../headerless.ts";
 import type { FileSetup } from "../layout.ts";
 import { frameReader, type SampleFile, unbroken } from "../samples.ts";

@@ -1,6 +1,6 @@
 // Which way round a table of numbers holds its samples.
 
-import { counted } from "../files.ts";
+import { counted } from "../../radar/checks.ts";
 
 /** A table has no more channels than this. A longer side is time. */
 const MOST_TABLE_CHANNELS = 32;

@@ -1,7 +1,7 @@
 // Columns of numbers, as spreadsheets, oscilloscopes, MATLAB and NumPy save them.
 
-import { InputError } from "../../radar/checks.ts";
-import { counted, decodeText, NotARecording, readBytes } from "../files.ts";
+import { counted, InputError } from "../../radar/checks.ts";
+import { decodeText, NotARecording, readBytes } from "../files.ts";
 
 /** The numbers of a text file. An empty or unreadable cell is NaN, and a complex one takes two columns. */
 export interface Table {

@@ -1,8 +1,8 @@
 // A damaged gzip file, read member by member (RFC 1952), so that a fault in one costs nothing of the others.
 
 import { crc32, createInflateRaw } from "node:zlib";
-import { InputError } from "../../radar/checks.ts";
-import { counted, readBytes, viewOf } from "../files.ts";
+import { counted, InputError } from "../../radar/checks.ts";
+import { readBytes, viewOf } from "../files.ts";
 import { memberAt } from "./gunzip.ts";
 import { type Ending, type GzipFault, inflate, type Packed, skipping } from "./inflate.ts";
 

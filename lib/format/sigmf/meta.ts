@@ -1,7 +1,7 @@
 // SigMF metadata (version 1.2), and our `fmcw` extension of it. docs/formats.md specifies the extension.
 
-import { checkNumber, InputError, messageOf } from "../../radar/checks.ts";
-import { counted, decodeText, parseJson, readBytes } from "../files.ts";
+import { checkNumber, counted, InputError, messageOf } from "../../radar/checks.ts";
+import { decodeText, parseJson, readBytes } from "../files.ts";
 
 /** Our extension, as it is declared. A later major version than 2 is not read. */
 export function extensionOf(major: 1 | 2): { name: string; version: string; optional: true } {

@@ -1,9 +1,9 @@
 // SigMF recordings: a pair of files, or both in a tar archive.
 
 import { basename, dirname, join } from "node:path";
-import { checkNumber, InputError } from "../../radar/checks.ts";
+import { checkNumber, counted, InputError } from "../../radar/checks.ts";
 import { datatypeLabel, parseDatatype } from "../datatype.ts";
-import { counted, fileSize, NotARecording } from "../files.ts";
+import { fileSize, NotARecording } from "../files.ts";
 import { rateOf } from "../headerless.ts";
 import { type FileSetup, MOST_CHANNELS } from "../layout.ts";
 import { sibling } from "../recognise.ts";

@@ -1,7 +1,7 @@
 // As much of the tar format (POSIX ustar and pax, and GNU long names) as a SigMF archive needs.
 
-import { InputError } from "../../radar/checks.ts";
-import { counted, readBytes } from "../files.ts";
+import { counted, InputError } from "../../radar/checks.ts";
+import { readBytes } from "../files.ts";
 
 export const BLOCK_BYTES = 512;
 const MOST_ENTRIES = 10_000;

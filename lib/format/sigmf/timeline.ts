@@ -1,9 +1,8 @@
 // The times of a SigMF recording's frames, and its sweeps if it marks them.
 
-import { checkNumber, InputError } from "../../radar/checks.ts";
+import { checkNumber, counted, InputError } from "../../radar/checks.ts";
 import type { Radar } from "../../radar/radar.ts";
 import { parseUtc } from "../../radar/time.ts";
-import { counted } from "../files.ts";
 import { headerOfFields, storedRadar } from "../archive/layout.ts";
 import type { Description, Marks, Run } from "../samples.ts";
 import { countField, type Fields, isObject, type Metadata } from "./meta.ts";

@@ -1,8 +1,8 @@
 // The WAV container: RIFF, big-endian RIFX and RF64, with integer, float and companded samples.
 
-import { checkNumber, InputError } from "../../radar/checks.ts";
+import { checkNumber, counted, InputError } from "../../radar/checks.ts";
 import { type Datatype, datatypeLabel } from "../datatype.ts";
-import { counted, readBytes, tag, viewOf, zerosFrom } from "../files.ts";
+import { readBytes, tag, viewOf, zerosFrom } from "../files.ts";
 import { rateOf } from "../headerless.ts";
 import { type FileSetup, MOST_CHANNELS } from "../layout.ts";
 import { type Description, type Extent, unbroken } from "../samples.ts";

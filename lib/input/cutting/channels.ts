@@ -3,10 +3,9 @@
 import { interleaved } from "../../dsp/numerics/arrays.ts";
 import { medianInPlace } from "../../dsp/numerics/statistics.ts";
 import { sweepSpectrum } from "../../dsp/spectra/sweep_spectrum.ts";
-import { counted } from "../../format/files.ts";
 import type { FileSetup } from "../../format/layout.ts";
 import { probes, type SampleFile } from "../../format/samples.ts";
-import { InputError } from "../../radar/checks.ts";
+import { counted, InputError } from "../../radar/checks.ts";
 import { cycleS } from "../../radar/waveform.ts";
 import { findSync, type Sync } from "./sync_search.ts";
 

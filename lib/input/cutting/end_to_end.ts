@@ -1,8 +1,8 @@
 // A file that holds only the sampled part of each sweep, with nothing to mark where one ends.
 
-import { counted } from "../../format/files.ts";
 import type { FileSetup } from "../../format/layout.ts";
 import { frameReader, type Mark, type SampleFile, withoutNaN } from "../../format/samples.ts";
+import { counted } from "../../radar/checks.ts";
 import { COOPER_RECEIVER } from "../../radar/cooper.ts";
 import { defineRadar, type Radar, type Receiver } from "../../radar/radar.ts";
 import { cycleS, waveformKind } from "../../radar/waveform.ts";

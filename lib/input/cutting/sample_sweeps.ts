@@ -1,11 +1,10 @@
 // The sweeps of a WAV, SigMF or headerless file.
 
 import { interleaved } from "../../dsp/numerics/arrays.ts";
-import { InputError } from "../../radar/checks.ts";
+import { counted, InputError } from "../../radar/checks.ts";
 import type { Radar, Recording, Sweep } from "../../radar/radar.ts";
 import { parseUtc } from "../../radar/time.ts";
 import { cycleS } from "../../radar/waveform.ts";
-import { counted } from "../../format/files.ts";
 import { CLIPPED, watched } from "../health.ts";
 import { type FileSetup, type Layout, plainSetup } from "../../format/layout.ts";
 import {

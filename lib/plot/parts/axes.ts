@@ -54,8 +54,10 @@ const TICK_STEPS_S = [
 
 /** The position channel for a field of Unix seconds, with ticks at round times that fit in `width` pixels. */
 export function timePosition(field: string, [start, end]: Span, width: number): Part {
-  if (!hasClock(start)) return position(field, "Time from the start (s)", [start, end], { tickCount: 10 });
-  const least = (end - start) * 85 / width;
+  if (!hasClock(start)) {
+    return position(field, "Time from the start (s)", [start, end], { tickCount: Math.max(2, Math.round(width / 76)) });
+  }
+  const least = (end - start) * Math.min(85, 0.3 * width + 10) / width;
   const step = TICK_STEPS_S.find((s) => s >= least) ?? Math.ceil(least / DAY_S) * DAY_S;
   const values: number[] = [];
   for (let i = Math.ceil(start / step); i * step <= end; i++) values.push(Math.round(i * step * 1e3) / 1e3);

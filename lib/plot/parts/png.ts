@@ -1,5 +1,7 @@
-// Indexed-colour PNG (ISO/IEC 15948). The pixels are compressed first and the palette is added later, so that many
+// PNG (ISO/IEC 15948). The pixels of an indexed one are compressed first and the palette is added later, so that many
 // maps can be packed one at a time and still share a colour scale that depends on all of them.
+
+import { release } from "../../dsp/numerics/memory.ts";
 
 /** A grid of palette indices, top row first. Index 0 is transparent. */
 export interface Raster {
@@ -25,7 +27,7 @@ export function pack({ width, height, levels }: Raster): PackedRaster {
   // Each row begins with its filter type, which stays 0: none.
   const rows = new Uint8Array((width + 1) * height);
   for (let y = 0; y < height; y++) rows.set(levels.subarray(y * width, (y + 1) * width), y * (width + 1) + 1);
-  return { width, height, deflated: new Uint8Array(zlib().deflateSync(rows, { level: 4 })) };
+  return { width, height, deflated: new Uint8Array(zlib().deflateSync(rows, { level: 2 })) };
 }
 
 function bigEndian(value: number): number[] {
@@ -34,13 +36,29 @@ function bigEndian(value: number): number[] {
 
 /** The image as a `data:` URL. `palette` holds red, green and blue for the indices from 1 up. */
 export function pngUrl({ width, height, deflated }: PackedRaster, palette: readonly (readonly number[])[]): string {
-  const chunks: [string, ArrayLike<number>][] = [
-    ["IHDR", [...bigEndian(width), ...bigEndian(height), 8, 3, 0, 0, 0]],
-    ["PLTE", [255, 255, 255, ...palette.flat()]],
-    ["tRNS", [0]],
-    ["IDAT", deflated],
-    ["IEND", []],
-  ];
+  const colors: Chunk[] = [["PLTE", [255, 255, 255, ...palette.flat()]], ["tRNS", [0]]];
+  return `data:image/png;base64,${pngFile(width, height, INDEXED, [...colors, ["IDAT", deflated]]).toBase64()}`;
+}
+
+/** Pixels of red, green, blue and alpha as a file. It is compressed on another thread. */
+export async function rgbaPng(width: number, height: number, pixels: Uint8Array): Promise<Uint8Array> {
+  const stride = 4 * width, rows = new Uint8Array((stride + 1) * height);
+  for (let y = 0; y < height; y++) rows.set(pixels.subarray(y * stride, (y + 1) * stride), y * (stride + 1) + 1);
+  const deflated = await new Promise<Uint8Array>((resolve, reject) =>
+    zlib().deflate(rows, { level: 2, chunkSize: 2 ** 19 }, (error, bytes) => error ? reject(error) : resolve(bytes))
+  );
+  release(rows);
+  return pngFile(width, height, RGBA, [["IDAT", deflated]]);
+}
+
+type Chunk = readonly [name: string, data: ArrayLike<number>];
+const INDEXED = 3, RGBA = 6;
+
+function pngFile(width: number, height: number, colorType: number, body: readonly Chunk[]): Uint8Array {
+  const chunks: Chunk[] = [["IHDR", [...bigEndian(width), ...bigEndian(height), 8, colorType, 0, 0, 0]], ...body, [
+    "IEND",
+    [],
+  ]];
   const file = new Uint8Array(chunks.reduce((sum, [, data]) => sum + data.length + 12, 8));
   file.set([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
   let at = 8;
@@ -51,5 +69,5 @@ export function pngUrl({ width, height, deflated }: PackedRaster, palette: reado
     file.set(bigEndian(zlib().crc32(file.subarray(at + 4, end))), end);
     at = end + 4;
   }
-  return `data:image/png;base64,${file.toBase64()}`;
+  return file;
 }

@@ -3,7 +3,7 @@
 import type { Span } from "../../radar/checks.ts";
 import type { Axis } from "../../dsp/frames.ts";
 import { colorAt, type Gradient } from "./colors.ts";
-import { decibels, type Frame, layer, type Part, type Size } from "./figure.ts";
+import { decibels, type Frame, layer, type Part } from "./figure.ts";
 import type { Raster } from "./png.ts";
 
 /** Pixels of a PNG, and of a raster within a plot, for each CSS pixel. */
@@ -23,27 +23,26 @@ export function pixelSpan(cell: Span, [start, end]: Span, pixels: number, least:
 }
 
 /** The edges of each cell of an axis. */
-export function cellsOf({ first, step, count }: Axis): Span[] {
+function cellsOf({ first, step, count }: Axis): Span[] {
   return Array.from({ length: count }, (_, i) => [first + (i - 0.5) * step, first + (i + 0.5) * step]);
 }
 
 // Levels are half a dB apart whatever the colour scale, which is not yet known when a map is painted.
 const LEVEL_DB = 0.5;
 const LOWEST_DB = -20;
-const LEVELS = 255;
+const LEVELS = 255, HIGHEST_DB = LOWEST_DB + (LEVELS - 1) * LEVEL_DB;
 
 /** The colours of the levels of {@link paintPower}. */
 export function powerPalette(gradient: Gradient): number[][] {
   return Array.from({ length: LEVELS }, (_, i) => colorAt(gradient, LOWEST_DB + i * LEVEL_DB));
 }
 
-/** Linear power ratios in strips: the rows of a map, or the columns of a spectrogram. */
-export interface PowerGrid {
-  readonly strips: "rows" | "columns";
-  /** The edges of each strip, and of the cells along every strip. */
-  readonly across: readonly Span[];
-  readonly along: readonly Span[];
-  strip(index: number): Float32Array;
+/** Linear power ratios in one row of a map, or one column of a spectrogram. */
+export interface Strip {
+  /** Its edges, and the cells along it. */
+  readonly across: Span;
+  readonly along: Axis;
+  readonly values: ArrayLike<number>;
 }
 
 /** A painted grid, and the interval of dB that its pixels span, unless it is empty. */
@@ -51,33 +50,48 @@ export interface PowerRaster extends Raster {
   readonly db?: Span;
 }
 
-/** Paints the cells above zero, at `density` pixels for each CSS pixel of the frame. */
-export function paintPower(grid: PowerGrid, frame: Frame, density = DENSITY): PowerRaster {
-  const width = frame.width * density, height = frame.height * density, least = LEAST_CELL * density;
+/** Paints the cells above zero, at `density` pixels for each CSS pixel of the frame, and none under `leastCell` of those. */
+export function paintPower(
+  kind: "rows" | "columns",
+  strips: Iterable<Strip>,
+  frame: Frame,
+  density = DENSITY,
+  leastCell = LEAST_CELL,
+): PowerRaster {
+  const width = Math.round(frame.width * density),
+    height = Math.round(frame.height * density),
+    least = Math.ceil(leastCell * density);
   const toX = (cell: Span) => pixelSpan(cell, frame.x, width, least);
   const toY = (cell: Span) => pixelSpan(cell, [frame.y[1], frame.y[0]], height, least);
-  const rows = grid.strips === "rows";
-  const along = Int32Array.from(grid.along.flatMap(rows ? toX : toY));
+  const rows = kind === "rows";
   const [alongStride, acrossStride] = rows ? [1, width] : [width, 1];
-  const line = new Float32Array(rows ? width : height);
-  const power = new Float32Array(width * height);
-
-  for (let s = 0; s < grid.across.length; s++) {
-    const [first, last] = poolStrip(grid.strip(s), along, line);
-    if (first >= last) continue;
-    const [from, to] = (rows ? toY : toX)(grid.across[s]);
-    for (let q = from; q < to; q++) {
-      for (let p = first, at = q * acrossStride + first * alongStride; p < last; p++, at += alongStride) {
-        if (line[p] > power[at]) power[at] = line[p];
+  const line = new Float32Array(rows ? width : height), levels = new Uint8Array(width * height);
+  let axis: Axis | undefined, spans = new Int32Array(), low = Infinity, high = -Infinity;
+  for (const { across, along, values } of strips) {
+    const [from, to] = (rows ? toY : toX)(across);
+    if (from >= to) continue;
+    if (along.first !== axis?.first || along.step !== axis.step || along.count !== axis.count) {
+      spans = Int32Array.from(cellsOf(axis = along).flatMap(rows ? toX : toY));
+    }
+    const [first, last] = poolStrip(values, spans, line);
+    for (let p = first, previous = 0, level = 0; p < last; p++) {
+      if (!line[p]) continue;
+      if (line[p] !== previous) {
+        const db = Math.min(HIGHEST_DB, Math.max(LOWEST_DB, decibels(previous = line[p])));
+        level = 1 + Math.round((db - LOWEST_DB) / LEVEL_DB);
+        low = Math.min(low, db), high = Math.max(high, db);
+      }
+      for (let q = from, at = from * acrossStride + p * alongStride; q < to; q++, at += acrossStride) {
+        if (level > levels[at]) levels[at] = level;
       }
     }
     line.fill(0, first, last);
   }
-  return { width, height, ...quantise(power) };
+  return { width, height, levels, db: low <= high ? [low, high] : undefined };
 }
 
 /** Pools one strip into a line of pixels, and returns the part of the line that it touched. */
-function poolStrip(values: Float32Array, spans: Int32Array, line: Float32Array): Span {
+function poolStrip(values: ArrayLike<number>, spans: Int32Array, line: Float32Array): Span {
   let first = line.length, last = 0;
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
@@ -88,24 +102,6 @@ function poolStrip(values: Float32Array, spans: Int32Array, line: Float32Array):
     if (to > last) last = to;
   }
   return [first, last];
-}
-
-function quantise(power: Float32Array): { levels: Uint8Array; db?: Span } {
-  const levels = new Uint8Array(power.length);
-  const highestDb = LOWEST_DB + (LEVELS - 1) * LEVEL_DB;
-  let low = Infinity, high = -Infinity, previous = 0, level = 0;
-  for (let i = 0; i < power.length; i++) {
-    if (power[i] === 0) continue;
-    if (power[i] !== previous) {
-      previous = power[i];
-      const db = Math.min(highestDb, Math.max(LOWEST_DB, decibels(previous)));
-      level = 1 + Math.round((db - LOWEST_DB) / LEVEL_DB);
-      if (db < low) low = db;
-      if (db > high) high = db;
-    }
-    levels[i] = level;
-  }
-  return { levels, db: low <= high ? [low, high] : undefined };
 }
 
 /** Half as many pixels each way, each the greatest of four. */
@@ -122,8 +118,14 @@ export function halve({ width, height, levels }: Raster): Raster {
   return { width: w, height: h, levels: pooled };
 }
 
-/** A layer that fills its panel with an image. */
-export function imageLayer(url: string, { width, height }: Size): Part {
-  const mark = { type: "image", x: 0, y: 0, width, height, align: "left", baseline: "top", aspect: false };
-  return layer([{ url }], { ...mark, smooth: false }, { url: { field: "url", type: "nominal" } });
+/** A layer with an image over a frame's values. `x` and `y` are the panel's channels. */
+export function imageLayer(url: string, frame: Pick<Frame, "x" | "y">, { x, y }: Part): Part {
+  const corners = { url, left: frame.x[0], right: frame.x[1], bottom: frame.y[0], top: frame.y[1] };
+  return layer([corners], { type: "image", aspect: false, smooth: false }, {
+    url: { field: "url", type: "nominal" },
+    x: { ...x as Part, field: "left" },
+    y: { ...y as Part, field: "top" },
+    x2: { field: "right" },
+    y2: { field: "bottom" },
+  });
 }

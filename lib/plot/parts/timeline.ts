@@ -25,9 +25,9 @@ export function widened([low, high]: Span, least: number, [start, end]: Span): S
 }
 
 /** Joins the windows into stretches. A gap stays if it is a pixel wide and is not the radar's regular pause. */
-export function timeline(windows: readonly WindowTime[], width: number): Timeline {
+export function timeline(windows: readonly WindowTime[], width: number, limits?: Span): Timeline {
   const spans = windows.map(({ timeS, durationS }): Span => [timeS, timeS + durationS]).sort((a, b) => a[0] - b[0]);
-  const span = extent(spans.flat());
+  const span = limits ?? extent(spans.flat());
   if (!span || span[0] === span[1]) throw new InputError("the run has no windows");
   const pixelS = (span[1] - span[0]) / width;
   const steps = spans.slice(1).map(([start], i) => start - spans[i][0]).sort((a, b) => a - b);

@@ -1,10 +1,12 @@
 // The report's time slider. The axes are drawn once, and the page's script swaps the images and markers inside them.
 
 import type { RunView, WindowView } from "../../dsp/views.ts";
+import { counted } from "../../radar/checks.ts";
 import { isSure } from "../../radar/echo.ts";
+import type { Look } from "../options.ts";
 import { windowLabel } from "../parts/axes.ts";
 import { figure, short } from "../parts/figure.ts";
-import { escapeHtml, grouped, jsonScript, paragraph } from "./html.ts";
+import { escapeHtml, jsonScript, paragraph } from "./html.ts";
 import {
   commonGradient,
   echoesIn,
@@ -14,13 +16,15 @@ import {
   mapSize,
   MARKER,
   paintMap,
+  spread,
 } from "../specs/maps.ts";
 import { pack, pngUrl } from "../parts/png.ts";
 import { halve, powerPalette } from "../parts/raster.ts";
-import { renderSvg } from "../render.ts";
+import { renderSvg } from "../render/render.ts";
 
 /** For the compressed images of all the windows together. As text they grow by a third. */
-const BUDGET_BYTES = 6e6;
+const BUDGET_BYTES = 8e5;
+const MOST_FRAMES = 24;
 
 const SCRIPT = `
 const frames = JSON.parse(document.getElementById("frames").textContent);
@@ -50,9 +54,9 @@ show();
 `;
 
 /** The maps of one window, pooled further if they are too dense to fit in `bytes`. */
-function panelsOf({ maps, echoes }: WindowView, bytes: number): MapPanel[] {
+function panelsOf({ maps, echoes }: WindowView, bytes: number, look: Look): MapPanel[] {
   return maps.map((map) => {
-    const frame = mapFrame(map, mapSize(maps.length));
+    const frame = mapFrame(map, mapSize(maps.length), look);
     const painted = paintMap(map, frame, 1);
     let raster = painted, image = pack(raster);
     while (image.deflated.length > bytes / maps.length && raster.width > 16) {
@@ -77,25 +81,26 @@ function inline(svg: string, index: number): string {
   return svg.replace(/ (xmlns(:xlink)?|xlink:href)="[^"]*"/g, "").replace(/( id="|"url\(#)/g, `$1layout${index}-`);
 }
 
-/** The slider through the maps of `run.details`, as HTML. Empty if there are no maps. Holds one view at a time. */
-export async function sliderHtml(run: RunView): Promise<string> {
+/** The slider through the maps of some of `run.details`, as HTML. Empty if there are no maps. Holds one view at a time. */
+export async function sliderHtml(run: RunView, look: Look = {}): Promise<string> {
   const windows: { label: string; panels: MapPanel[] }[] = [];
   let start = 0;
-  for (const [i, detail] of run.details.entries()) {
+  const picks = spread(run.details.length, MOST_FRAMES, run.highlight);
+  for (const i of run.rangeKm && run.details.length ? picks : []) {
     // The collector finishes its work between tasks: without this turn, dead views pile up.
     await new Promise((resolve) => setTimeout(resolve));
-    const view = detail.view();
+    const view = run.details[i].view();
     if (view.maps.length === 0 || view.maps.some((map) => map.snr.length === 0)) continue;
     if (i <= run.highlight) start = windows.length;
     const found = `${view.echoes.length} ${view.echoes.length === 1 ? "echo" : "echoes"}`;
     windows.push({
       label: `${windowLabel(view)}: ${found}`,
-      panels: panelsOf(view, BUDGET_BYTES / run.details.length),
+      panels: panelsOf(view, BUDGET_BYTES / picks.length, look),
     });
   }
   if (windows.length === 0) return "";
 
-  const gradient = commonGradient(windows.flatMap(({ panels }) => panels));
+  const gradient = commonGradient(windows.flatMap(({ panels }) => panels), look);
   const palette = powerPalette(gradient);
   // Recordings of one campaign may differ in waveform, and each waveform needs its own axes.
   const keys: string[] = [], layouts: string[] = [], frames: object[] = [];
@@ -112,7 +117,7 @@ export async function sliderHtml(run: RunView): Promise<string> {
   }
 
   const share = windows.length < run.windows.length
-    ? `${grouped(windows.length)} of the ${grouped(run.windows.length)} windows`
+    ? `${counted(windows.length)} of the ${counted(run.windows.length)} windows`
     : "Every window";
   return `${paragraph(`${share}, on one colour scale. Rings mark the echoes found, and diamonds those in doubt.`)}
 <div class="controls">

@@ -1,5 +1,6 @@
 // Lists and figures as tables of text.
 
+import { counted } from "../../radar/checks.ts";
 import type { DesignFigures } from "../../radar/design.ts";
 import { doubtsOf, type Echo } from "../../radar/echo.ts";
 import type { Trail } from "../../radar/trail.ts";
@@ -7,7 +8,6 @@ import { frequencyLabel } from "../../radar/waveform.ts";
 import { hasClock } from "../../radar/time.ts";
 import { rangeUnit, timeLabel } from "../parts/axes.ts";
 import { extent, short } from "../parts/figure.ts";
-import { grouped } from "./html.ts";
 
 /** Cells as text, not yet escaped, and a line to go under them. */
 export interface Table {
@@ -115,7 +115,7 @@ export function rowsTable(rows: readonly Row[]): Table {
   const areEchoes = first.every((row) =>
     ["timeS", "rangeKm", "dopplerHz", "velocityMS", "snrDb"].every((key) => typeof row[key] === "number")
   );
-  const note = rows.length > first.length ? `The first ${first.length} of ${grouped(rows.length)} rows` : undefined;
+  const note = rows.length > first.length ? `The first ${first.length} of ${counted(rows.length)} rows` : undefined;
   return { ...areEchoes ? echoTable(first as unknown as Echo[]) : plainTable(first), note };
 }
 

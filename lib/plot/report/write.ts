@@ -1,12 +1,19 @@
 // The plots and the report of a run, as files.
 
+import { setImmediate } from "node:timers/promises";
+import { eventsOf } from "../../dsp/echoes/counts.ts";
 import { InputError } from "../../radar/checks.ts";
 import type { RunView, WindowView } from "../../dsp/views.ts";
-import { EXTENSIONS, renderSvg, saveRendered, writeOutput } from "../render.ts";
-import { reportHtml, type ReportPlot } from "./report.ts";
+import { type Look, lookOf, narrowed, type PlotOptions } from "../options.ts";
+import { renderSvg } from "../render/render.ts";
+import { EXTENSIONS, saveRendered, writeOutput } from "../render/save.ts";
+import { explorerHtml } from "./explorer/page.ts";
+import type { ReportOptions } from "./options.ts";
+import { reportHtml, type ReportParts, type ReportPlot } from "./report.ts";
 import { checkPlots, type PlotRequest } from "../requests.ts";
 import { sliderHtml } from "./slider.ts";
 import { type PlotSpec, plotSpec } from "../specs/spec.ts";
+import { eventsHtml, listedOf, trailsHtml } from "./tables.ts";
 
 /** The distinct requests by file name: "range_time", "range_time_velocity", "range_doppler_series_2". */
 function byName(requests: readonly PlotRequest[]): Map<string, PlotRequest> {
@@ -32,54 +39,81 @@ function keepingHighlight(run: RunView): RunView {
   return { ...run, details };
 }
 
-/** The spec of each plot by name, or undefined and a warning if the run cannot give it; and the report's slider. */
-async function prepare(
-  run: RunView,
-  requests: readonly PlotRequest[],
-): Promise<{ specs: Map<string, PlotSpec | undefined>; slider: string; warnings: string[] }> {
-  const specs = new Map<string, PlotSpec | undefined>(), warnings: string[] = [];
-  for (const [name, request] of byName(requests)) {
-    try {
-      specs.set(name, plotSpec(request, run));
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      specs.set(name, undefined);
-      warnings.push(`${error.message} (skipped plots/${name})`);
+function checkExtras({ figures = {}, links = {} }: ReportOptions): void {
+  for (const [name, spec] of Object.entries(figures ?? { "": null })) {
+    if (!/^\w+$/.test(name) || typeof spec !== "object") {
+      throw new InputError("figures must hold specs, under names of letters, digits and _");
     }
   }
-  return { specs, slider: await sliderHtml(run), warnings };
+  if (Object.values(links ?? [0]).some((to) => typeof to !== "string")) {
+    throw new InputError("links must hold addresses, as text");
+  }
 }
 
-/** A skipped plot must not leave an earlier run's files to be taken for its own. */
-async function removeStale(pathWithoutExtension: string): Promise<void> {
-  // A folder that cannot be changed is reported by the next write.
-  await Promise.allSettled(EXTENSIONS.map((extension) => Deno.remove(pathWithoutExtension + extension)));
-}
+/** At most this many PNG files are made at once, beside the work of this thread. */
+const AT_ONCE = 3;
 
 /**
  * Writes each plot as `outDir/plots/NAME.vl.json`, `.svg` and `.png`, then `outDir/report.html`. Returns their paths,
  * and a warning for each plot that the run cannot give. The report shows those warnings too.
  */
 export async function writePlots(
-  run: RunView,
+  whole: RunView,
   requests: readonly PlotRequest[],
   outDir: string,
+  options: ReportOptions & { look?: PlotOptions; pdf?: boolean } = {},
 ): Promise<{ files: string[]; warnings: string[] }> {
-  const folder = outDir === "" ? "." : outDir.replace(/\/+$/, "");
-  // All that needs the views comes first, so that they are gone before the renderers take their memory.
-  const { specs, slider, warnings } = await prepare(keepingHighlight(run), checkPlots(requests));
-  const files: string[] = [], plots: ReportPlot[] = [];
-  for (const [name, spec] of specs) {
-    const path = `${folder}/plots/${name}`;
-    if (!spec) {
-      await removeStale(path);
-      continue;
+  checkExtras(options);
+  const folder = outDir === "" ? "." : outDir.replace(/\/+$/, ""), run = keepingHighlight(whole);
+  const { figures = {}, links = {}, look = {}, pdf } = options, limits = lookOf(look, run);
+  const [first, ...others] = [...byName(checkPlots(requests))].map(([name, request]) =>
+    [name, () => plotSpec(request, run, look)] as const
+  );
+  const makers = [
+    ...first ? [first] : [],
+    ...Object.entries(figures).map(([name, spec]) => [name, () => spec] as const),
+    ...others,
+  ];
+  const files: string[] = [], plots: ReportPlot[] = [], warnings: string[] = [], saving: Promise<void>[] = [];
+  try {
+    for (const [name, make] of new Map(makers)) {
+      const paths = [...EXTENSIONS, ...pdf ? [".pdf"] : []].map((ending) => `${folder}/plots/${name}${ending}`);
+      let spec: PlotSpec;
+      try {
+        spec = make();
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        warnings.push(`${error.message} (skipped plots/${name})`);
+        // An earlier run's files must not be taken for its own. A folder that cannot be changed is reported by the next write.
+        await Promise.allSettled(paths.map((path) => Deno.remove(path)));
+        continue;
+      }
+      const svg = await renderSvg(spec);
+      plots.push({ name, title: String(spec.description ?? name), svg });
+      files.push(...paths);
+      await saving.at(-AT_ONCE);
+      saving.push(saveRendered(spec, svg, paths));
+      saving.at(-1)!.catch(() => {}); // It is thrown when it is awaited.
+      await setImmediate();
     }
-    const svg = await renderSvg(spec);
-    files.push(...await saveRendered(spec, svg, path));
-    plots.push({ name, title: String(spec.description), svg });
+    const report = `${folder}/report.html`, shown = narrowed(run, limits);
+    const parts = await pageParts(shown === run ? run : { ...shown, events: eventsOf(shown.echoes) }, limits);
+    await Promise.all(saving);
+    await writeOutput(report, reportHtml(run, { ...parts, links, plots, warnings }));
+    return { files: [...files, report], warnings };
+  } finally {
+    await Promise.allSettled(saving);
   }
-  const report = `${folder}/report.html`;
-  await writeOutput(report, reportHtml(run, { slider, plots, warnings }));
-  return { files: [...files, report], warnings };
+}
+
+async function pageParts(
+  run: RunView,
+  look: Look,
+): Promise<Pick<ReportParts, "slider" | "explorer" | "events" | "trails">> {
+  const slider = await sliderHtml(run, look), listed = listedOf(run);
+  const { html: explorer, itemOf } = explorerHtml(
+    run,
+    new Set([...listed.events.values(), ...listed.trails].filter((item) => item !== undefined)),
+  );
+  return { slider, explorer, events: eventsHtml(run, listed, itemOf), trails: trailsHtml(run, listed, itemOf) };
 }

@@ -6,6 +6,7 @@ import { binHz } from "../../radar/radar.ts";
 import { segmentLabel } from "../../radar/waveform.ts";
 import { frequencyAxis } from "../../dsp/frames.ts";
 import type { RunView, WindowView } from "../../dsp/views.ts";
+import type { Look } from "../options.ts";
 import { frequencyUnit, scaled, windowLabel } from "../parts/axes.ts";
 import { LINE_COLORS } from "../parts/colors.ts";
 import { decibels, extent, figure, layer, type PlotSpec, position } from "../parts/figure.ts";
@@ -13,7 +14,7 @@ import { curve, decibelLimits, heights, searchedBand, visibleBand, wholeBand } f
 import { powerOf } from "./signal_plots.ts";
 
 const WIDTH = 400;
-const SERIES = { domain: ["measured", "fit", "background"], range: ["#777777", LINE_COLORS[1], LINE_COLORS[0]] };
+export const SERIES = { domain: ["measured", "fit", "background"], range: ["#777777", LINE_COLORS[1], LINE_COLORS[0]] };
 
 /** Five standard deviations and twenty bins about every echo. Without echoes, all that was searched. */
 function zoom(run: RunView, { spectra: { radar }, echoes }: WindowView, s: number): Span {
@@ -27,12 +28,12 @@ function zoom(run: RunView, { spectra: { radar }, echoes }: WindowView, s: numbe
 }
 
 /** For each segment: the spectrum with the fit, and below it the residuals in standard deviations. */
-export function fitSpec(run: RunView, view: WindowView): PlotSpec {
+export function fitSpec(run: RunView, view: WindowView, look: Look = {}): PlotSpec {
   const { spectra, fit } = view, { radar } = spectra;
   if (!fit) throw new InputError("the run has no fit: only the fit method gives one");
   const unit = frequencyUnit(wholeBand(radar));
   const segments = spectra.values.map((values, s) => {
-    const band = zoom(run, view, s);
+    const band = look.rangeKm || look.dopplerHz ? searchedBand(run, radar, s) : zoom(run, view, s);
     const trace = (value: (i: number) => number) => curve(frequencyAxis(radar), value, band, unit, WIDTH);
     const power = (i: number) => powerOf(spectra, values[i]);
     const levels = [power, (i: number) => fit.model[s][i], (i: number) => fit.background[s][i]]

@@ -6,10 +6,13 @@ import type { RunView } from "../../dsp/views.ts";
 import { InputError, type Span } from "../../radar/checks.ts";
 import { isoTime } from "../../radar/time.ts";
 import type { Trail } from "../../radar/trail.ts";
+import type { Look } from "../options.ts";
 import { timeLabel, timePosition } from "../parts/axes.ts";
-import { gradientChannel, LINE_COLORS, snrGradient } from "../parts/colors.ts";
-import { extent, figure, layer, type PlotSpec, position, short } from "../parts/figure.ts";
+import { chosen, gradientChannel, LINE_COLORS, snrGradient } from "../parts/colors.ts";
+import { extent, figure, layer, type Part, type PlotSpec, position, short } from "../parts/figure.ts";
+import { sized } from "../parts/layout.ts";
 import { timeline } from "../parts/timeline.ts";
+import { trailLabel } from "../parts/words.ts";
 
 const SIZE = { width: 760, height: 260 }, DAY_S = 86_400;
 
@@ -32,8 +35,8 @@ function rates(run: RunView, binS: number): { start: number; end: number; rate: 
 const BINS_S = [10, 30, 60, 300, 600, 1800, 3600, 6 * 3600, DAY_S];
 
 /** Trails an hour against time, with Poisson errors. */
-export function meteorRateSpec(run: RunView): PlotSpec {
-  const { span } = timeline(run.windows, SIZE.width), lengthS = span[1] - span[0];
+export function meteorRateSpec(run: RunView, look: Look = {}): PlotSpec {
+  const size = sized(look, SIZE), { span } = timeline(run.windows, size.width, look.timeS), lengthS = span[1] - span[0];
   const bins = Math.max(4, Math.min(100, trailsOf(run).length / 8));
   const binS = BINS_S.find((s) => s * bins >= lengthS) ?? DAY_S;
   const values = rates(run, binS).map(({ start, end, rate, error }) => {
@@ -41,10 +44,10 @@ export function meteorRateSpec(run: RunView): PlotSpec {
     return { start: from, end: to, middle: (from + to) / 2, rate, low: Math.max(0, rate - error), high: rate + error };
   });
   const top = 1.05 * Math.max(1, ...values.map(({ high }) => high));
-  const x = timePosition("start", span, SIZE.width), y = position("rate", "Trails an hour", [0, top]);
+  const x = timePosition("start", span, size.width), y = position("rate", "Trails an hour", [0, top]);
   const length = binS < 60 ? `${binS} s` : binS < 3600 ? `${binS / 60} min` : `${binS / 3600} h`;
   return figure("Meteor rate", [`Over the time observed in each ${length}, with Poisson errors`], {
-    ...SIZE,
+    ...size,
     layer: [
       layer(values, { type: "rect", fill: "#a9cce3", stroke: "white" }, {
         x,
@@ -62,7 +65,7 @@ export function meteorRateSpec(run: RunView): PlotSpec {
 }
 
 /** Trails an hour by day and hour, which shows the morning peak and showers. */
-export function meteorDaysSpec(run: RunView): PlotSpec {
+export function meteorDaysSpec(run: RunView, look: Look = {}): PlotSpec {
   const hours = rates(run, 3600), days = extent(hours.map(({ start }) => DAY_S * Math.floor(start / DAY_S)));
   if (!days) throw new InputError("no hour was observed for as long as six minutes");
   const values = hours.map(({ start, rate }) => {
@@ -77,7 +80,7 @@ export function meteorDaysSpec(run: RunView): PlotSpec {
   });
   const y = position("hour", "Hour (UTC)", [0, 24], { values: [0, 6, 12, 18, 24] });
   const domain: Span = [0, Math.max(1, ...values.map(({ value }) => value))];
-  const color = gradientChannel({ ...snrGradient(undefined), title: "Trails an hour", domain });
+  const color = gradientChannel(chosen({ ...snrGradient(undefined), title: "Trails an hour", domain }, look));
   const cells = layer(values, { type: "rect" }, { x, x2: { field: "nextDay" }, y, y2: { field: "nextHour" }, color });
   return figure("Meteor rate by day and hour", [`White: no data. From ${isoTime(span[0]).slice(0, 10)}`], {
     ...SIZE,
@@ -85,24 +88,8 @@ export function meteorDaysSpec(run: RunView): PlotSpec {
   });
 }
 
-const measured = (value: number, error: number, digits: number): string =>
-  `${value.toFixed(digits)} ± ${error.toFixed(digits)}`;
-
-/** A trail in a line of words. */
-export function trailLabel(
-  { kind, rangeKm, rangeErrKm, dopplerHz, dopplerErrHz, decayS, decayErrS, flags }: Trail,
-): string {
-  return [
-    kind === "unknown" ? "" : kind,
-    rangeErrKm ? `${measured(rangeKm, rangeErrKm, rangeErrKm < 0.095 ? 2 : 1)} km` : "",
-    dopplerHz === undefined ? "" : `${measured(dopplerHz, dopplerErrHz!, 1)} Hz`,
-    decayS ? `decay ${measured(decayS, decayErrS!, 3)} s` : "",
-    flags.length ? `in doubt: ${flags.join(", ")}` : "",
-  ].filter(Boolean).join(", ");
-}
-
-/** One trail's amplitude with its fitted decay: by default the strongest that has one. */
-export function meteorTrailSpec(run: RunView, number?: number): PlotSpec {
+/** The trail with this number: by default the strongest that has a decay. */
+export function trailNumbered(run: RunView, number?: number): Trail {
   const trails = trailsOf(run),
     rank = ({ snrDb, decayS, durationS }: Trail) => decayS ? snrDb + 10 * durationS : snrDb - 100;
   const trail = number ? trails.find((t) => t.trail === number) : trails.toSorted((a, b) => rank(b) - rank(a))[0];
@@ -111,6 +98,11 @@ export function meteorTrailSpec(run: RunView, number?: number): PlotSpec {
       number ? `the run has ${trails.length} trails, and no number ${number}` : "the run has no trail",
     );
   }
+  return trail;
+}
+
+/** A trail's amplitude with its fitted decay. */
+export function decayPanel(trail: Trail): Part {
   const { amplitude: { afterS, values }, decayS, peakAmplitude = 0 } = trail;
   const points = Array.from(afterS, (x, i) => ({ x: short(x, 4), y: short(values[i], 4) }));
   const span = extent([-0.05, ...afterS, trail.durationS])!;
@@ -121,15 +113,18 @@ export function meteorTrailSpec(run: RunView, number?: number): PlotSpec {
     x: position("x", "Time from the onset (s)", span),
     y: position("y", "Amplitude over the noise", [1.1 * low, 1.05 * high]),
   };
-  return figure(`Trail ${trail.trail}, at ${timeLabel(trail.timeS)}`, [
-    trailLabel(trail),
-    `Dots: measured${decayS ? ". Line: the fitted decay" : ""}`,
-  ], {
+  return {
     width: 560,
     height: 260,
     layer: [
       layer(points, { type: "point", filled: true, size: 22, color: "#444", opacity: 1 }, axes),
       layer(curve, { type: "line", color: LINE_COLORS[1] }, axes),
     ],
-  });
+  };
+}
+
+/** One trail, by default the clearest. */
+export function meteorTrailSpec(run: RunView, number?: number): PlotSpec {
+  const trail = trailNumbered(run, number), key = `Dots: measured${trail.decayS ? ". Line: the fitted decay" : ""}`;
+  return figure(`Trail ${trail.trail}, at ${timeLabel(trail.timeS)}`, [trailLabel(trail), key], decayPanel(trail));
 }

@@ -7,15 +7,14 @@ import { frequencyAxis, type Spectra } from "../../dsp/frames.ts";
 import type { RangeConvolution, RunView, WindowView } from "../../dsp/views.ts";
 import { edges, frequencyUnit, rangeUnit, scaled, timeLabel, windowLabel } from "../parts/axes.ts";
 import { LINE_COLORS } from "../parts/colors.ts";
-import { decibels, figure, layer, type Part, type PlotSpec, position } from "../parts/figure.ts";
+import { decibels, figure, layer, panelTitle, type Part, type PlotSpec, position } from "../parts/figure.ts";
 import { curve, decibelLimits, heights, type Point, searchedBand, wholeBand } from "../parts/lines.ts";
 
 const WIDTH = 760;
-const LINE = { type: "line", strokeWidth: 0.8, strokeJoin: "round", clip: true, color: LINE_COLORS[0] };
+const LINE = { type: "line", strokeWidth: 0.8, strokeJoin: "bevel", clip: true, color: LINE_COLORS[0] };
 
 function panel(title: string, height: number, points: readonly Point[], x: Part, y: Part, mark: Part = {}): Part {
-  const heading = { text: title, anchor: "start", frame: "group", fontSize: 11 };
-  return { title: heading, width: WIDTH, height, ...layer(points, { ...LINE, ...mark }, { x, y }) };
+  return { title: panelTitle(title), width: WIDTH, height, ...layer(points, { ...LINE, ...mark }, { x, y }) };
 }
 
 /** Each channel of the first sweep. */
@@ -41,16 +40,17 @@ export function powerOf({ measure }: Spectra, value: number): number {
   return measure === "magnitude" ? value * value : value;
 }
 
-/** The averaged spectrum of each segment. */
-export function spectrumSpec(view: WindowView): PlotSpec {
+/** The averaged spectrum of each segment: all of it, or what a run searched. */
+export function spectrumSpec(view: WindowView, searched?: RunView): PlotSpec {
   const { spectra } = view, { radar, values, looks } = spectra;
-  const band = wholeBand(radar), unit = frequencyUnit(band);
-  const curves = values.map((segment) =>
-    curve(frequencyAxis(radar), (i) => decibels(powerOf(spectra, segment[i])), band, unit, WIDTH)
+  const bands = values.map((_, s) => searched ? searchedBand(searched, radar, s) : wholeBand(radar)),
+    unit = frequencyUnit(wholeBand(radar));
+  const curves = values.map((segment, s) =>
+    curve(frequencyAxis(radar), (i) => decibels(powerOf(spectra, segment[i])), bands[s], unit, WIDTH)
   );
   const y = position("y", "Power (dBFS)", decibelLimits(curves), { tickCount: 5 });
   const vconcat = curves.map((points, s) => {
-    const x = position("x", s === curves.length - 1 ? `Beat frequency (${unit.name})` : null, scaled(band, unit), {
+    const x = position("x", s === curves.length - 1 ? `Beat frequency (${unit.name})` : null, scaled(bands[s], unit), {
       tickCount: 10,
     });
     const title = `${segmentLabel(radar.waveform, s)}, ${looks[s] === 1 ? "1 sweep" : `mean of ${looks[s]} sweeps`}`;

@@ -14,6 +14,8 @@ export interface Ending {
   readonly columns: Readonly<Record<string, Variable>>;
   /** The columns of meteors.csv, if meteors were sought. */
   readonly meteors?: readonly Variable[];
+  /** See inspector.ts. */
+  readonly extras: readonly Uint8Array[];
   /** A block without windows, which gives the layout if there was no other. */
   readonly blank: Block;
 }
@@ -52,7 +54,7 @@ export class Hdf5File implements Hdf5Writer {
     this.#series[series].add(block);
   }
 
-  finish({ attributes, columns, meteors, blank }: Ending): void {
+  finish({ attributes, columns, meteors, extras, blank }: Ending): void {
     const file = this.#file;
     if (!this.#series.length) this.add(blank);
     for (const [name, value] of Object.entries({ ...attributes, radars: this.#series.length })) {
@@ -60,6 +62,8 @@ export class Hdf5File implements Hdf5Writer {
     }
     this.#addTable("echo", "row of echoes.csv", Object.values(columns));
     if (meteors) this.#addTable("meteor", "row of meteors.csv", meteors);
+    const inspector = file.create_group("inspector");
+    extras.forEach((data, i) => inspector.create_dataset({ name: `part_${i}`, data }));
     const rows = Object.fromEntries(Object.entries(columns).map(([key, { values }]) => [key, values]));
     for (const series of this.#series) series.finish(rows as unknown as EchoRows);
     file.flush();

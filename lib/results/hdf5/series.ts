@@ -51,6 +51,7 @@ export class Series {
     this.#facts = { radar, rangeKm };
     this.#spectra = new Growing(group, { name: "spectra", unit: "1", about: SPECTRA[measure] }, row, timeS.length);
     this.#spectra.dataset.create_attribute("measure", measure);
+    this.#spectra.dataset.create_attribute("taper", first.taper, [], "<d");
     this.#snr = new Growing(group, { name: "snr", unit: "1", about: SNR[definition] }, row, timeS.length);
     this.#snr.dataset.create_attribute("definition", definition);
     this.#addRadar();

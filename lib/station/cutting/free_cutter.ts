@@ -1,11 +1,10 @@
 // Receive-only recording: the radar sweeps by itself, or not at all.
 
 import { joined } from "../../dsp/numerics/arrays.ts";
-import { counted } from "../../format/files.ts";
 import { measuredRadar, SweepCutter, type SyncLevels, syncLevels, syncRuns } from "../../input/cutting/sync.ts";
 import type { CardBlock } from "../../hardware/capture/card.ts";
 import { FrameClock } from "../../hardware/capture/frame_clock.ts";
-import { InputError, messageOf } from "../../radar/checks.ts";
+import { counted, InputError, messageOf } from "../../radar/checks.ts";
 import type { Radar, Receiver } from "../../radar/radar.ts";
 import { cycleS } from "../../radar/waveform.ts";
 import type { Cutter, SweepSink } from "./cutter.ts";

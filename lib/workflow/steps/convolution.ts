@@ -1,7 +1,7 @@
 // The published analysis, step by step (Cooper 2006, chapters 4 and 5).
 
 import { mirrorSubtracted, resolveSnr, smoothed, snrOf, type SnrOptions } from "../../dsp/convolution/chain.ts";
-import { mapPeaks, rangeConvolution, rangeDopplerMaps } from "../../dsp/convolution/map.ts";
+import { mapPeaks } from "../../dsp/convolution/map.ts";
 import { findRegions, mainPair } from "../../dsp/convolution/pairs.ts";
 import type { Amplitudes, Region, SnrSpectra, Spectra } from "../../dsp/frames.ts";
 import { checkSearch, resolveSearch, type SearchOptions } from "../../dsp/search.ts";
@@ -101,6 +101,5 @@ export function convolve(options: ConvolveOptions = {}): Step<SnrSpectra, Echo[]
     find: (snr) => mapPeaks(snr, options, options.summit).slice(0, options.strongest),
     strengths: (echoes) => echoes.map((echo) => echo.snrDb),
     decide: (windows) => windows.flat(),
-    view: (snr) => ({ snr, maps: rangeDopplerMaps(snr, options), convolution: rangeConvolution(snr, options) }),
   });
 }

@@ -1,9 +1,8 @@
-import { fitSpectra, fittedModel, type WindowFit } from "../../dsp/fit/fit.ts";
+import { fitSpectra, type WindowFit } from "../../dsp/fit/fit.ts";
 import { decideOverTime } from "../../dsp/fit/rows/over_time.ts";
-import { echoMap } from "../../dsp/fit/rows/rows.ts";
 import type { Spectra } from "../../dsp/frames.ts";
 import { checkSearch, resolveSearch, type Search, type SearchOptions, seesHardTargets } from "../../dsp/search.ts";
-import { findLines, linesModel, type WindowLines } from "../../dsp/targets/lines.ts";
+import { findLines, type WindowLines } from "../../dsp/targets/lines.ts";
 import { targetRows } from "../../dsp/targets/rows.ts";
 import { checkChoice, checkOptions, InputError } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
@@ -81,15 +80,11 @@ export function fitEchoes(options: FitOptions = {}): Step<Spectra, Echo[]> {
       "lines" in found
         ? found.lines[0].map(({ snr }) => 10 * Math.log10(snr))
         : found.pairings[0].echoes.filter((e) => e.evidence >= evidence).map((e) => e.echo.snrDb),
-    decide: (found, warn) =>
+    decide: (found, warn, note) =>
       [
-        ...decideOverTime(found.filter((each) => "pairings" in each), evidence, warn),
+        ...decideOverTime(found.filter((each) => "pairings" in each), evidence, warn, note),
         ...targetRows(found.filter((each) => "lines" in each), (radar) => search(radar, options)),
       ].filter((echo) => 10 ** (echo.snrDb / 10) >= minSnr),
     keeps: (echo) => 10 ** (echo.snrDb / 10) >= minSnr,
-    view: (spectra, echoes) => ({
-      fit: seesHardTargets(spectra.radar) ? linesModel(spectra) : fittedModel(spectra, settings(spectra)),
-      maps: waveformKind(spectra.radar.waveform) === "cw" ? [] : [echoMap(spectra, settings(spectra), echoes)],
-    }),
   });
 }

@@ -1,8 +1,8 @@
 // What a step is, and which orders of steps make sense.
 
+import type { Note } from "../../dsp/evidence/notes.ts";
 import type { Amplitudes, Measure, SnrSpectra, Spectra, SweepWindow } from "../../dsp/frames.ts";
 import type { Search } from "../../dsp/search.ts";
-import type { WindowView } from "../../dsp/views.ts";
 import { InputError } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
 import type { Radar } from "../../radar/radar.ts";
@@ -50,10 +50,9 @@ export interface Detector<In extends Frame = Frame, Found = unknown> {
   find(frame: In): Found;
   /** The SNR in dB of each echo that a window may hold. */
   strengths(found: Found): number[];
-  decide(found: readonly Found[], warn: (message: string) => void): Echo[];
+  decide(found: readonly Found[], warn: (message: string) => void, note?: Note): Echo[];
   /** Present if trails are to have rows among its own: whether one is strong enough. */
   keeps?(echo: Echo): boolean;
-  view(frame: In, echoes: readonly Echo[]): Pick<WindowView, "maps"> & Partial<WindowView>;
 }
 
 /** A built-in step: a function that also works alone. */

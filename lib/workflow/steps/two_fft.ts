@@ -1,6 +1,6 @@
 import type { Spectra } from "../../dsp/frames.ts";
 import { checkSearch, resolveSearch, type Search, type SearchOptions } from "../../dsp/search.ts";
-import { summedOverDoppler, twoFftEchoes, twoFftMap } from "../../dsp/two_fft.ts";
+import { twoFftEchoes } from "../../dsp/two_fft.ts";
 import { checkOptions, InputError } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
 import type { Radar } from "../../radar/radar.ts";
@@ -45,9 +45,5 @@ export function twoFft(options: TwoFftOptions = {}): Step<Spectra, Echo[]> {
     },
     strengths: (echoes) => echoes.map((echo) => echo.snrDb),
     decide: (windows) => windows.flat(),
-    view: (spectra) => ({
-      spectra: summedOverDoppler(spectra),
-      maps: [twoFftMap(spectra, search(spectra.radar, options))],
-    }),
   });
 }

@@ -2,6 +2,7 @@
 // values still come from its own window alone.
 
 import type { Echo } from "../../../radar/echo.ts";
+import type { Note, WindowNotes } from "../../evidence/notes.ts";
 import { continues, holds, unresolvedRows } from "./continuity.ts";
 import type { Candidate, WindowFit } from "../fit.ts";
 import { STRONG_LINE } from "../search/weak.ts";
@@ -61,8 +62,35 @@ function driftBiasHz(echo: Echo, around: readonly Echo[], { hzPerKm, sweepS }: W
   return rates.length && rates.reduce((sum, rate) => sum + rate) / rates.length * hzPerKm * sweepS / 2;
 }
 
+const MOST_RIVALS = 3;
+
+function notesOn(
+  { pairings }: WindowFit,
+  chosen: WindowFit["pairings"][number],
+  probabilities: readonly number[],
+  believed: (candidate: Candidate) => boolean,
+): WindowNotes {
+  const place = ({ echo: { rangeKm, dopplerHz } }: Candidate) => ({ rangeKm, dopplerHz });
+  const own = chosen.echoes.flatMap((candidate) => {
+    const row = candidate.wanted && believed(candidate) ? place(candidate) : undefined;
+    return candidate.components.map(({ lines }) => ({ lines, row }));
+  });
+  const rivals = pairings.flatMap((pairing, i) =>
+    pairing === chosen ? [] : [{ probability: probabilities[i], echoes: pairing.echoes.map(place) }]
+  );
+  return {
+    components: [...own, ...chosen.others],
+    rivals: rivals.sort((a, b) => b.probability - a.probability).slice(0, MOST_RIVALS),
+  };
+}
+
 /** The rows of a run, from its windows in order. */
-export function decideOverTime(fits: readonly WindowFit[], evidence: number, warn: (message: string) => void): Echo[] {
+export function decideOverTime(
+  fits: readonly WindowFit[],
+  evidence: number,
+  warn: (message: string) => void,
+  note?: Note,
+): Echo[] {
   const follows = fits.map((fit, t) => t > 0 && Math.abs(fit.timeS - fits[t - 1].timeS) < 2.5 * fits[t - 1].durationS);
   const probabilities = posteriors(fits, follows, evidence);
   const best = fits.map(({ pairings }, t) => pairings[probabilities[t].indexOf(Math.max(...probabilities[t]))]);
@@ -79,6 +107,8 @@ export function decideOverTime(fits: readonly WindowFit[], evidence: number, war
     ) >=
       evidence;
   }
+
+  if (note) fits.forEach((fit, t) => note(fit.timeS, notesOn(fit, best[t], probabilities[t], (c) => believed(c, t))));
 
   const unplaced = (t: number) =>
     chosen[t].some((c) => c.gain > STRONG_LINE && c.evidence < evidence && !believed(c, t));

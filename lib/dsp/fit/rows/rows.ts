@@ -1,11 +1,9 @@
-// Fitted components as rows in physical units, and rows as a map.
+// Fitted components as rows in physical units.
 
-import { rangeBinKm, steepestHzPerKm, velocityMS } from "../../../radar/beat.ts";
+import { rangeBinKm, velocityMS } from "../../../radar/beat.ts";
 import type { Echo } from "../../../radar/echo.ts";
 import { binHz } from "../../../radar/radar.ts";
-import { mapAxes } from "../../convolution/map.ts";
-import type { RangeDopplerMap, Spectra } from "../../frames.ts";
-import type { Search } from "../../search.ts";
+import type { Spectra } from "../../frames.ts";
 import { type Component, DOPPLER, EXTENT, meanLogPower, narrowness, RANGE, total, WIDTH } from "../model/components.ts";
 import type { Quality } from "./quality.ts";
 import { type Errors, LEAST_VARIANCE } from "../model/optimise.ts";
@@ -100,34 +98,4 @@ export function rowOf(
     noiseDb: 10 * Math.log10(noiseAt(projections[region[0].lines[0].segment], region[0].lines[0].centre)),
     ...separable && { extentKm: Math.sqrt(extent) * km, extentErrKm: rootError(extent, errors.extent, least) * km },
   };
-}
-
-/** Cells below this power SNR are left blank. */
-const SHOWN = 0.25;
-
-/**
- * A map with one Gaussian for each echo, and so no ghosts. Where the waveform cannot separate extent from width,
- * the line's variance is shared equally between them.
- */
-export function echoMap(spectra: Spectra, search: Search, echoes: readonly Echo[]): RangeDopplerMap {
-  const { radar, timeS, durationS } = spectra;
-  const { rangeKm, dopplerHz } = mapAxes(radar, search);
-  const snr = new Float32Array(rangeKm.count * dopplerHz.count), hzPerKm = steepestHzPerKm(radar.waveform);
-  const blur = BIN_VARIANCE * binHz(radar) ** 2;
-  for (const echo of echoes) {
-    const widthHz = (echo.widthHz ?? 0) / (echo.extentKm === undefined ? Math.SQRT2 : 1);
-    const extentHz = echo.extentKm === undefined ? widthHz : echo.extentKm * hzPerKm;
-    const across = Float32Array.from(
-      { length: dopplerHz.count },
-      (_, d) => Math.exp(-((dopplerHz.first + d * dopplerHz.step - echo.dopplerHz) ** 2) / (widthHz ** 2 + blur) / 2),
-    );
-    for (let r = 0; r < rangeKm.count; r++) {
-      const offsetHz = (rangeKm.first + r * rangeKm.step - echo.rangeKm) * hzPerKm;
-      const top = 10 ** (echo.snrDb / 10) * Math.exp(-(offsetHz ** 2) / (extentHz ** 2 + blur) / 2);
-      for (let d = 0; top >= SHOWN && d < across.length; d++) {
-        if (top * across[d] >= SHOWN) snr[r * across.length + d] += top * across[d];
-      }
-    }
-  }
-  return { timeS, durationS, label: "fitted echoes", rangeKm, dopplerHz, snr };
 }

@@ -1,0 +1,78 @@
+// Specs to SVG and PNG, with no browser and no network. Vega and resvg are loaded by the first call that needs them.
+
+import type { TopLevelSpec } from "vega-lite";
+import { InputError, messageOf } from "../../radar/checks.ts";
+import type { Part, PlotSpec, Size } from "../parts/figure.ts";
+import { panelsOf, stretched } from "../parts/layout.ts";
+import { loadResvg, svgSize, svgToPng } from "./rasterise.ts";
+
+/** The characters that XML cannot hold even when escaped. One in a title would make the whole file unreadable. */
+const NOT_XML = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
+
+/** A character of the font is about this wide, in units of its size. Vega's own guess leaves wide margins. */
+const CHARACTER = 0.62;
+
+async function loadVega(): Promise<[typeof import("vega"), typeof import("vega-lite")]> {
+  const [vega, lite] = await Promise.all([import("vega"), import("vega-lite")]);
+  const { textMetrics } = vega as unknown as {
+    textMetrics: { width(item: { fontSize?: number; limit?: number }, text: unknown): number };
+  };
+  textMetrics.width = ({ fontSize = 11 }, text) => Math.ceil(CHARACTER * fontSize * String(text ?? "").length);
+  return [vega, lite];
+}
+
+/** Begins to load the libraries, for a caller that has other work meanwhile. */
+export function loadRenderers(): void {
+  // A failure shows again when they are needed.
+  Promise.allSettled([loadVega(), loadResvg()]);
+}
+
+async function drawn(spec: Part): Promise<string> {
+  const [vega, { compile }] = await loadVega();
+  let view;
+  try {
+    view = new vega.View(vega.parse(compile(spec as unknown as TopLevelSpec).spec), { renderer: "none" });
+  } catch (error) {
+    throw new InputError(`Cannot render this as a Vega-Lite spec: ${messageOf(error).slice(0, 200)}`, { cause: error });
+  }
+  try {
+    return (await view.toSVG())
+      .replace(NOT_XML, "\ufffd")
+      // Antialiasing would draw a seam between two cells that touch.
+      .replaceAll('<g class="mark-rect role-mark', '<g shape-rendering="crispEdges" class="mark-rect role-mark')
+      // Vega asks for unsmoothed images in CSS, which resvg and some editors do not read.
+      .replace(/<image (?=[^>]*pixelated)/g, '<image image-rendering="optimizeSpeed" ');
+  } finally {
+    view.finalize();
+  }
+}
+
+/** A spec as SVG. If it states a size for the whole figure, its panels are stretched until it has that. */
+export async function renderSvg(spec: PlotSpec): Promise<string> {
+  if (typeof spec !== "object" || spec === null) {
+    throw new InputError("A plot's spec is needed here: make one with plotSpec()");
+  }
+  // Vega-Lite itself has no size for a figure of several panels.
+  const own = spec.concat || spec.vconcat ? { width: spec.width, height: spec.height } as Partial<Size> : {};
+  const stated = (spec.usermeta as { figure?: Partial<Size> })?.figure,
+    width = own.width ?? stated?.width,
+    height = own.height ?? stated?.height;
+  let view: Part = spec, svg = await drawn(view);
+  if (!width && !height) return svg;
+  for (let round = 0;; round++) {
+    const size = svgSize(svg),
+      panels = panelsOf(view),
+      wanted = { width: width ?? size.width, height: height ?? size.height };
+    const [across, down] = (["width", "height"] as const).map((key) => wanted[key] - size[key]);
+    if (round === 3 || Math.max(Math.abs(across), Math.abs(down)) < 1) {
+      // What still does not fit is shrunk, never cut off.
+      return svg.replace(/ width="[\d.]+" height="[\d.]+"/, ` width="${wanted.width}" height="${wanted.height}"`);
+    }
+    svg = await drawn(view = stretched(view, 1 + across / panels.width, 1 + down / panels.height));
+  }
+}
+
+/** A spec as PNG, at twice its size in CSS pixels. */
+export async function renderPng(spec: PlotSpec): Promise<Uint8Array> {
+  return await svgToPng(await renderSvg(spec));
+}
