@@ -1,6 +1,6 @@
 // The main path: open, integrate, find, decide, save.
 
-import { loadRenderers } from "../plot/render/render.ts";
+import { RenderThread } from "../plot/render/thread.ts";
 import { checkKeys, checkPath } from "../radar/checks.ts";
 import type { Analysis } from "../results/analysis.ts";
 import type { Block, BlockSink } from "../results/blocks.ts";
@@ -37,7 +37,7 @@ export async function analyse(source: Source | undefined, options: AnalyseOption
 
 /**
  * Does what `analyse` and then `saveResults` do, and writes the same files. It is quicker, since results.h5 is written
- * beside the run, and it finds a folder that cannot be written to before the work. `facts` sum up the run.
+ * and the plots are drawn on threads of their own, and it finds a folder that cannot be written to before the work. `facts` sum up the run.
  */
 export async function analyseInto(
   source: Source | undefined,
@@ -51,7 +51,7 @@ export async function analyseInto(
   checkTargets(dir, [...TABLE_FILES, RUN_FILE], [source].flat().filter((path) => typeof path === "string"));
   using draft = new Draft(dir);
   using hdf5 = await openHdf5(draft, rest.workers !== 0);
-  if (plots) loadRenderers();
+  using drawing = plots && rest.workers !== 0 ? new RenderThread() : undefined;
   const spool = new Spool();
   const analysis = await runStages(source, rest, spool, {
     add(block: Block) {
@@ -60,5 +60,5 @@ export async function analyseInto(
       return hdf5.add(block);
     },
   });
-  return { ...await publish(analysis, draft, hdf5, { plots }), facts: analysis.facts };
+  return { ...await publish(analysis, draft, hdf5, { plots, render: drawing?.render }), facts: analysis.facts };
 }

@@ -1,5 +1,5 @@
 import { join, relative, sep } from "node:path";
-import { writeOutput } from "../plot/render/save.ts";
+import { type Renderer, writeOutput } from "../plot/render/save.ts";
 import type { ReportOptions } from "../plot/report/options.ts";
 import { checkKeys, checkPath, InputError, messageOf } from "../radar/checks.ts";
 import { isoTime } from "../radar/time.ts";
@@ -108,8 +108,15 @@ export async function openHdf5(draft: Draft, beside: boolean): Promise<Hdf5Write
 }
 
 /** Ends a draft whose results.h5 has been given the run's blocks, and publishes it. */
-export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, options: SaveOptions): Promise<Saved> {
-  const finished = hdf5.finish(endingOf(run));
+export async function publish(
+  run: Analysis,
+  draft: Draft,
+  hdf5: Hdf5Writer,
+  options: SaveOptions & { render?: Renderer },
+): Promise<Saved> {
+  // The library's memory is given back as soon as may be, since the renderers want theirs.
+  const finished = Promise.resolve(hdf5.finish(endingOf(run))).then(() => hdf5[Symbol.dispose]());
+  finished.catch(() => {}); // It is thrown when it is awaited.
   let drawn = { files: [] as string[], warnings: [] as string[] };
   try {
     draft.write("echoes.csv", csvLines(echoColumns(run.echoes, run.method === "fit"), run.echoes));
@@ -124,7 +131,7 @@ export async function publish(run: Analysis, draft: Draft, hdf5: Hdf5Writer, opt
   } finally {
     await finished;
   }
-  hdf5[Symbol.dispose]();
+
   const { files, warnings } = drawn;
   const names = [
     ...TABLE_FILES,

@@ -3,7 +3,7 @@
 
 import { beatHzPerKm, type PointEcho } from "../../radar/beat.ts";
 import type { Echo } from "../../radar/echo.ts";
-import { binHz } from "../../radar/radar.ts";
+import { binHz, type Radar } from "../../radar/radar.ts";
 import { mapAxes } from "../convolution/map.ts";
 import { heightAt, sigmaOf } from "../fit/model/shape.ts";
 import type { RangeDopplerMap, Spectra } from "../frames.ts";
@@ -46,6 +46,36 @@ function contourAbout(
   })];
 }
 
+/** One line's factor in each bin. It is zero outside these places. */
+type Share = { readonly values: Float32Array; readonly from: number; readonly to: number };
+
+/** Adds to each cell the product of one component's shares, at the bins in which an echo there would lie. */
+function addProducts(
+  snr: Float32Array,
+  { rangeKm, dopplerHz }: ReturnType<typeof mapAxes>,
+  shares: readonly Share[],
+  radar: Radar,
+): void {
+  const hz = binHz(radar), binsPerCell = dopplerHz.step / hz, row = new Float32Array(dopplerHz.count);
+  const slopes = radar.waveform.segments.map(beatHzPerKm), starts = new Float64Array(shares.length);
+  for (let r = 0; r < rangeKm.count; r++) {
+    let first = 0, end = dopplerHz.count;
+    for (let s = 0; s < shares.length; s++) {
+      starts[s] = (radar.samplesPerSweep >> 1) +
+        (slopes[s] * (rangeKm.first + r * rangeKm.step) + dopplerHz.first) / hz;
+      first = Math.max(first, Math.ceil((shares[s].from - starts[s]) / binsPerCell));
+      end = Math.min(end, Math.ceil((shares[s].to - starts[s]) / binsPerCell));
+    }
+    if (!(first < end)) continue;
+    row.fill(1, first, end);
+    for (let s = 0; s < shares.length; s++) {
+      const { values } = shares[s], nearest = starts[s] + 0.5;
+      for (let d = first | 0; d < end; d++) row[d] *= values[(nearest + d * binsPerCell) | 0];
+    }
+    for (let d = first | 0, at = r * dopplerHz.count; d < end; d++) if (row[d] >= SHOWN) snr[at + d] += row[d];
+  }
+}
+
 /** The map of one window, with the model's contours at half of each row's peak and at the level of the noise. */
 export function pairedMap(
   spectra: Spectra,
@@ -78,24 +108,8 @@ export function pairedMap(
       }
       return { values, from: from - 0.5, to: to + 0.5 };
     });
-    for (let r = 0; r < rangeKm.count; r++) {
-      const km = rangeKm.first + r * rangeKm.step;
-      let first = 0, end = dopplerHz.count;
-      const starts = shares.map(({ from, to }, s) => {
-        const start = place(s, km, dopplerHz.first), perBin = hz / dopplerHz.step;
-        first = Math.max(first, Math.ceil((from - start) * perBin)), end = Math.min(end, (to - start) * perBin);
-        return start;
-      });
-      for (let d = first; d < end; d++) {
-        let cell = 1;
-        for (let s = 0; s < shares.length; s++) {
-          cell *= shares[s].values[Math.round(starts[s] + d * dopplerHz.step / hz)];
-        }
-        if (cell >= SHOWN / 4) snr[r * dopplerHz.count + d] += cell;
-      }
-    }
+    addProducts(snr, axes, shares, radar);
   }
-  if (placed.length) { for (let i = 0; i < snr.length; i++) if (snr[i] < SHOWN) snr[i] = 0; }
 
   const contours = [...Map.groupBy(placed, ({ row }) => row!.rangeKm).values()].flatMap((region) => {
     const at = (km: number, doppler: number) =>

@@ -31,8 +31,8 @@ const LEAST_VISIBLE = 3;
 
 /** The range that a wide echo may cover. */
 const COVER = "#b4b4b4";
-/** The steps of a palette. One more index is the cover, and one is transparent. */
-const STEPS = 254;
+/** The steps of a palette. One more index is the cover, one is transparent, and PDF loses the last. */
+const STEPS = 253;
 
 /** Where echoes go in a panel. */
 export interface Placement {

@@ -81,6 +81,15 @@ export function styled(spec: PlotSpec, look: Look): PlotSpec {
   legend.gradientLength = isNarrow(look)
     ? 0.7 * panels.width
     : Math.max(20, Math.min(200, panels.height / panels.rows - 20));
-  if (isNarrow(look)) Object.assign(legend, { orient: "bottom", offset: 6, gradientThickness: 8, columns: 3 });
+  if (isNarrow(look)) {
+    Object.assign(legend, {
+      orient: "bottom",
+      offset: 6,
+      gradientThickness: 8,
+      columns: 4,
+      symbolSize: 40,
+      columnPadding: 5,
+    });
+  }
   return { ...made, padding: 3, usermeta: { figure: { width, height } } } as unknown as PlotSpec;
 }

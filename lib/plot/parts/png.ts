@@ -40,12 +40,13 @@ export function pngUrl({ width, height, deflated }: PackedRaster, palette: reado
   return `data:image/png;base64,${pngFile(width, height, INDEXED, [...colors, ["IDAT", deflated]]).toBase64()}`;
 }
 
-/** Pixels of red, green, blue and alpha as a file. It is compressed on another thread. */
+/** Pixels of red, green, blue and alpha as a file. They are freed, and it is compressed on another thread. */
 export async function rgbaPng(width: number, height: number, pixels: Uint8Array): Promise<Uint8Array> {
   const stride = 4 * width, rows = new Uint8Array((stride + 1) * height);
   for (let y = 0; y < height; y++) rows.set(pixels.subarray(y * stride, (y + 1) * stride), y * (stride + 1) + 1);
+  release(pixels);
   const deflated = await new Promise<Uint8Array>((resolve, reject) =>
-    zlib().deflate(rows, { level: 2, chunkSize: 2 ** 19 }, (error, bytes) => error ? reject(error) : resolve(bytes))
+    zlib().deflate(rows, { level: 1, chunkSize: 2 ** 19 }, (error, bytes) => error ? reject(error) : resolve(bytes))
   );
   release(rows);
   return pngFile(width, height, RGBA, [["IDAT", deflated]]);

@@ -66,9 +66,10 @@ export function rivalOf(row: Echo, { radar, rivals = [] }: Pick<Measured, "radar
 function rivalLine(row: Echo, window: Pick<Measured, "radar" | "rivals">): string {
   const rival = rivalOf(row, window);
   if (!rival) return window.rivals && !row.trail && row.rangeKm ? "No other pairing of its lines comes near" : "";
-  const place = (echo: PointEcho) =>
+  const chance = rival.probability < 1e-3 ? "under 0.001" : `of ${Number(rival.probability.toPrecision(1))}`;
+const place = (echo: PointEcho) =>
     `${rangeWords(echo.rangeKm)} at ${withError(measuredVelocityMS(window.radar, echo.dopplerHz))} m/s`;
-  return `Rival pairing, with a probability of ${Number(rival.probability.toPrecision(1))}: ${
+  return `Rival pairing, with a probability ${chance}: ${
     rival.echoes.map(place).join("; ") || "no echo"
   }`;
 }

@@ -57,8 +57,9 @@ export function svgSize(svg: string): Size {
   return { width: Number(width), height: Number(height) };
 }
 
-export async function svgToPng(svg: string): Promise<Uint8Array> {
-  const size = svgSize(svg), zoom = Math.min(DENSITY, Math.sqrt(MOST_PIXELS / (size.width * size.height)));
+/** `density` is the pixels for each of the SVG's. */
+export async function svgToPng(svg: string, density: number = DENSITY): Promise<Uint8Array> {
+  const size = svgSize(svg), zoom = Math.min(density, Math.sqrt(MOST_PIXELS / (size.width * size.height)));
   const { width, height, pixels } = await (await loadResvg())(svg.replaceAll(" image-rendering: pixelated;", ""), zoom);
   return await rgbaPng(width, height, pixels);
 }

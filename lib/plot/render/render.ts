@@ -27,6 +27,21 @@ export function loadRenderers(): void {
   Promise.allSettled([loadVega(), loadResvg()]);
 }
 
+/** A mark of Vega's scene graph, or one of its items. */
+type SceneItem = Partial<Record<"x" | "y" | "x2" | "y2" | "width" | "height", number>> & {
+  items?: SceneItem[];
+  clip?: unknown;
+};
+
+/** Takes the clipping off marks that lie inside their panel. It would be a third of a PNG's time, and cut markers in half. */
+function unclip(mark: SceneItem, { width = 0, height = 0 }: SceneItem = {}): void {
+  const within = (end: number, ...places: (number | undefined)[]) => places.every((at) => !(at! < -1 || at! > end + 1));
+  if (
+    mark.clip && mark.items?.every(({ x, x2, y, y2, items }) => !items && within(width, x, x2) && within(height, y, y2))
+  ) mark.clip = false;
+  for (const group of mark.items ?? []) for (const inner of group.items ?? []) unclip(inner, group);
+}
+
 async function drawn(spec: Part): Promise<string> {
   const [vega, { compile }] = await loadVega();
   let view;
@@ -36,6 +51,8 @@ async function drawn(spec: Part): Promise<string> {
     throw new InputError(`Cannot render this as a Vega-Lite spec: ${messageOf(error).slice(0, 200)}`, { cause: error });
   }
   try {
+    await view.runAsync();
+    unclip((view.scenegraph() as unknown as { root: SceneItem }).root);
     return (await view.toSVG())
       .replace(NOT_XML, "\ufffd")
       // Antialiasing would draw a seam between two cells that touch.

@@ -2,16 +2,20 @@
 
 import { InputError, messageOf } from "../../radar/checks.ts";
 import type { PlotSpec } from "../parts/figure.ts";
+import { DENSITY } from "../parts/raster.ts";
 import { svgToPng } from "./rasterise.ts";
 import { renderSvg } from "./render.ts";
 
 /** The endings of the files of one plot, unless one is asked for. */
 export const EXTENSIONS: readonly string[] = [".vl.json", ".svg", ".png"];
 
-const WRITERS: Record<string, (spec: PlotSpec, svg: string) => string | Promise<Uint8Array>> = {
+/** A run's own PNG files are for a quick look. At this density they take half the time. */
+const PREVIEW_DENSITY = 1.5;
+
+const WRITERS: Record<string, (spec: PlotSpec, svg: string, density: number) => string | Promise<Uint8Array>> = {
   ".vl.json": (spec) => `${JSON.stringify(spec)}\n`,
   ".svg": (_, svg) => svg,
-  ".png": (_, svg) => svgToPng(svg),
+  ".png": (_, svg, density) => svgToPng(svg, density),
   ".pdf": async (spec, svg) => await (await import("./pdf.ts")).svgToPdf(svg, String(spec.description ?? "")),
 };
 
@@ -30,11 +34,28 @@ export async function writeOutput(path: string, content: string | Uint8Array): P
 }
 
 /** Writes a spec whose SVG is already made to each path, as its ending says. */
-export async function saveRendered(spec: PlotSpec, svg: string, paths: readonly string[]): Promise<void> {
+async function saveRendered(spec: PlotSpec, svg: string, paths: readonly string[], density: number): Promise<void> {
   const writerOf = (path: string) =>
     WRITERS[Object.keys(WRITERS).find((ending) => path.toLowerCase().endsWith(ending))!];
-  const contents = await Promise.all(paths.map((path) => writerOf(path)(spec, svg)));
+  const contents = await Promise.all(paths.map((path) => writerOf(path)(spec, svg, density)));
   for (const [i, path] of paths.entries()) await writeOutput(path, contents[i]);
+}
+
+/** Writes a spec to each path, as its ending says, and gives its SVG. It may be called again before that is done. */
+export type Renderer = (spec: PlotSpec, paths: readonly string[]) => Promise<string>;
+
+/** A renderer on this thread. It draws one plot while the files of the last are being made, and no more, to bound the memory. */
+export function renderer(density = PREVIEW_DENSITY): Renderer {
+  const lanes: Promise<unknown>[] = [Promise.resolve(), Promise.resolve()];
+  return (spec, paths) => {
+    const done = lanes.shift()!.then(async () => {
+      const svg = await renderSvg(spec);
+      await saveRendered(spec, svg, paths, density);
+      return svg;
+    });
+    lanes.push(done.catch(() => {}));
+    return done;
+  };
 }
 
 /**
@@ -47,6 +68,6 @@ export async function savePlot(spec: PlotSpec, path: string): Promise<string[]> 
   }
   const named = Object.keys(WRITERS).some((ending) => path.toLowerCase().endsWith(ending));
   const paths = named ? [path] : EXTENSIONS.map((ending) => path + ending);
-  await saveRendered(spec, await renderSvg(spec), paths);
+  await renderer(DENSITY)(spec, paths);
   return paths;
 }

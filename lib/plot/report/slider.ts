@@ -6,6 +6,7 @@ import { isSure } from "../../radar/echo.ts";
 import type { Look } from "../options.ts";
 import { windowLabel } from "../parts/axes.ts";
 import { figure, short } from "../parts/figure.ts";
+import type { Renderer } from "../render/save.ts";
 import { escapeHtml, jsonScript, paragraph } from "./html.ts";
 import {
   commonGradient,
@@ -20,11 +21,10 @@ import {
 } from "../specs/maps.ts";
 import { pack, pngUrl } from "../parts/png.ts";
 import { halve, powerPalette } from "../parts/raster.ts";
-import { renderSvg } from "../render/render.ts";
 
 /** For the compressed images of all the windows together. As text they grow by a third. */
 const BUDGET_BYTES = 8e5;
-const MOST_FRAMES = 24;
+const MOST_FRAMES = 16;
 
 const SCRIPT = `
 const frames = JSON.parse(document.getElementById("frames").textContent);
@@ -82,7 +82,7 @@ function inline(svg: string, index: number): string {
 }
 
 /** The slider through the maps of some of `run.details`, as HTML. Empty if there are no maps. Holds one view at a time. */
-export async function sliderHtml(run: RunView, look: Look = {}): Promise<string> {
+export async function sliderHtml(run: RunView, look: Look, render: Renderer): Promise<string> {
   const windows: { label: string; panels: MapPanel[] }[] = [];
   let start = 0;
   const picks = spread(run.details.length, MOST_FRAMES, run.highlight);
@@ -108,7 +108,7 @@ export async function sliderHtml(run: RunView, look: Look = {}): Promise<string>
     const key = JSON.stringify(panels.map(({ title, frame }) => [title, frame]));
     if (!keys.includes(key)) {
       const grid = mapGrid(panels.map((panel) => ({ ...panel, echoes: [] })), gradient, 3);
-      const svg = await renderSvg({ ...figure("Range-Doppler maps", [], grid), title: undefined });
+      const svg = await render({ ...figure("Range-Doppler maps", [], grid), title: undefined }, []);
       layouts.push(`<div class="layout"${keys.length > 0 ? " hidden" : ""}>${inline(svg, keys.length)}</div>`);
       keys.push(key);
     }

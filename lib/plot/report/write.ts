@@ -5,8 +5,7 @@ import { eventsOf } from "../../dsp/echoes/counts.ts";
 import { InputError } from "../../radar/checks.ts";
 import type { RunView, WindowView } from "../../dsp/views.ts";
 import { type Look, lookOf, narrowed, type PlotOptions } from "../options.ts";
-import { renderSvg } from "../render/render.ts";
-import { EXTENSIONS, saveRendered, writeOutput } from "../render/save.ts";
+import { EXTENSIONS, type Renderer, renderer, writeOutput } from "../render/save.ts";
 import { explorerHtml } from "./explorer/page.ts";
 import type { ReportOptions } from "./options.ts";
 import { reportHtml, type ReportParts, type ReportPlot } from "./report.ts";
@@ -50,9 +49,6 @@ function checkExtras({ figures = {}, links = {} }: ReportOptions): void {
   }
 }
 
-/** At most this many PNG files are made at once, beside the work of this thread. */
-const AT_ONCE = 3;
-
 /**
  * Writes each plot as `outDir/plots/NAME.vl.json`, `.svg` and `.png`, then `outDir/report.html`. Returns their paths,
  * and a warning for each plot that the run cannot give. The report shows those warnings too.
@@ -61,11 +57,11 @@ export async function writePlots(
   whole: RunView,
   requests: readonly PlotRequest[],
   outDir: string,
-  options: ReportOptions & { look?: PlotOptions; pdf?: boolean } = {},
+  options: ReportOptions & { look?: PlotOptions; pdf?: boolean; render?: Renderer } = {},
 ): Promise<{ files: string[]; warnings: string[] }> {
   checkExtras(options);
   const folder = outDir === "" ? "." : outDir.replace(/\/+$/, ""), run = keepingHighlight(whole);
-  const { figures = {}, links = {}, look = {}, pdf } = options, limits = lookOf(look, run);
+  const { figures = {}, links = {}, look = {}, pdf, render = renderer() } = options, limits = lookOf(look, run);
   const [first, ...others] = [...byName(checkPlots(requests))].map(([name, request]) =>
     [name, () => plotSpec(request, run, look)] as const
   );
@@ -74,9 +70,11 @@ export async function writePlots(
     ...Object.entries(figures).map(([name, spec]) => [name, () => spec] as const),
     ...others,
   ];
-  const files: string[] = [], plots: ReportPlot[] = [], warnings: string[] = [], saving: Promise<void>[] = [];
+  const files: string[] = [], plots: Promise<ReportPlot>[] = [], warnings: string[] = [];
   try {
-    for (const [name, make] of new Map(makers)) {
+    // The measured plot is the slowest to make, so the renderer is given the others to work on meanwhile.
+    const isSlow = ([name]: readonly [string, unknown]) => Number(name.startsWith("power_time"));
+    for (const [name, make] of [...new Map(makers)].sort((a, b) => isSlow(a) - isSlow(b))) {
       const paths = [...EXTENSIONS, ...pdf ? [".pdf"] : []].map((ending) => `${folder}/plots/${name}${ending}`);
       let spec: PlotSpec;
       try {
@@ -88,32 +86,36 @@ export async function writePlots(
         await Promise.allSettled(paths.map((path) => Deno.remove(path)));
         continue;
       }
-      const svg = await renderSvg(spec);
-      plots.push({ name, title: String(spec.description ?? name), svg });
+      plots.push(render(spec, paths).then((svg) => ({ name, title: String(spec.description ?? name), svg })));
+      plots.at(-1)!.catch(() => {}); // It is thrown when it is awaited.
       files.push(...paths);
-      await saving.at(-AT_ONCE);
-      saving.push(saveRendered(spec, svg, paths));
-      saving.at(-1)!.catch(() => {}); // It is thrown when it is awaited.
       await setImmediate();
     }
     const report = `${folder}/report.html`, shown = narrowed(run, limits);
-    const parts = await pageParts(shown === run ? run : { ...shown, events: eventsOf(shown.echoes) }, limits);
-    await Promise.all(saving);
-    await writeOutput(report, reportHtml(run, { ...parts, links, plots, warnings }));
+    const parts = await pageParts(shown === run ? run : { ...shown, events: eventsOf(shown.echoes) }, limits, render);
+    const place = ({ name }: ReportPlot) => makers.findIndex(([own]) => own === name);
+    const inOrder = (await Promise.all(plots)).sort((a, b) => place(a) - place(b));
+    await writeOutput(report, reportHtml(run, { ...parts, links, plots: inOrder, warnings }));
     return { files: [...files, report], warnings };
   } finally {
-    await Promise.allSettled(saving);
+    await Promise.allSettled(plots);
   }
 }
 
 async function pageParts(
   run: RunView,
   look: Look,
+  render: Renderer,
 ): Promise<Pick<ReportParts, "slider" | "explorer" | "events" | "trails">> {
-  const slider = await sliderHtml(run, look), listed = listedOf(run);
+  const listed = listedOf(run);
   const { html: explorer, itemOf } = explorerHtml(
     run,
     new Set([...listed.events.values(), ...listed.trails].filter((item) => item !== undefined)),
   );
-  return { slider, explorer, events: eventsHtml(run, listed, itemOf), trails: trailsHtml(run, listed, itemOf) };
+  return {
+    slider: await sliderHtml(run, look, render),
+    explorer,
+    events: eventsHtml(run, listed, itemOf),
+    trails: trailsHtml(run, listed, itemOf),
+  };
 }

@@ -4,11 +4,11 @@ import type { Axis } from "../../dsp/frames.ts";
 import type { Measured, RunView } from "../../dsp/views.ts";
 import { beatHz, beatHzPerKm } from "../../radar/beat.ts";
 import { InputError, type Span } from "../../radar/checks.ts";
-import { isSure } from "../../radar/echo.ts";
+import { type Echo, isSure } from "../../radar/echo.ts";
 import { binHz, type Radar } from "../../radar/radar.ts";
 import { segmentLabel } from "../../radar/waveform.ts";
 import type { Look } from "../options.ts";
-import { edges, frequencyUnit, rangeUnit, scaled, timePosition } from "../parts/axes.ts";
+import { frequencyUnit, rangeUnit, scaled, timePosition } from "../parts/axes.ts";
 import { chosen, gradientChannel, legendLayer, snrGradient } from "../parts/colors.ts";
 import { extent, figure, layer, outline, panelTitle, type PlotSpec, position, type Size } from "../parts/figure.ts";
 import { sized } from "../parts/layout.ts";
@@ -75,6 +75,15 @@ function* runStrips(run: MeasuredRun, sweep: string | undefined, time: Timeline,
   }
 }
 
+/** For plain CW: the Doppler shifts that hold the sure rows and the trails, which mostly lie close to the carrier. */
+export function nearCarrier({ radar, echoes, meteors = [], dopplerHz }: MeasuredRun): Span {
+  const found = [...echoes.filter(isSure), ...meteors].map((each) =>
+    Math.abs(each.dopplerHz ?? 0) + 3 * ((each as Echo).widthHz || 0)
+  );
+  const reach = found.length ? 1.2 * extent(found)![1] + 12 * binHz(radar) : Infinity;
+  return [Math.max(dopplerHz[0], -reach), Math.min(dopplerHz[1], reach)];
+}
+
 /** How to draw it, beyond what every plot takes. */
 export interface PowerTimeLook extends Look {
   readonly sweep?: "up" | "down";
@@ -92,7 +101,7 @@ export function powerTimeSpec(run: MeasuredRun, look: PowerTimeLook = {}): PlotS
   const { density, ...size } = look.panel ??
     { ...sized(look, { width: 760, height: sweeps.length > 1 ? 260 : 340 }), density: DENSITY };
   const time = timeline(run.windows, size.width, look.timeS), pixelS = (time.span[1] - time.span[0]) / size.width;
-  const span: Span = rangeKm ?? look.dopplerHz ?? (run.spectrogram ? edges(run.spectrogram.dopplerHz) : run.dopplerHz);
+  const span: Span = rangeKm ?? look.dopplerHz ?? nearCarrier(run);
   const unit = rangeKm ? rangeUnit(span) : frequencyUnit(span),
     frame = { ...size, x: time.span, y: scaled(span, unit) };
   const rasters = sweeps.map(({ sweep }) =>

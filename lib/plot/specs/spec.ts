@@ -8,7 +8,7 @@ import type { Radar } from "../../radar/radar.ts";
 import type { RangeDopplerMap } from "../../dsp/frames.ts";
 import type { RunView, WindowView } from "../../dsp/views.ts";
 import { checkPlotOptions, checkRun, type Look, lookOf, narrowed, type PlotOptions } from "../options.ts";
-import { windowLabel } from "../parts/axes.ts";
+import { edges, windowLabel } from "../parts/axes.ts";
 import { OBSERVED } from "../parts/colors.ts";
 import { figure, layer, type PlotSpec, position } from "../parts/figure.ts";
 import { stretchFor, styled } from "../parts/layout.ts";
@@ -88,7 +88,9 @@ function specOf(request: Exclude<PlotRequest, { kind: "inspector" }>, run: RunVi
     case "rangeTime":
       return rangeTimeSpec(run, request.color, look);
     case "dopplerTime":
-      return run.spectrogram ? powerTimeSpec(run, { ...look, rows: false }) : dopplerTimeSpec(run, request.color, look);
+      return run.spectrogram
+        ? powerTimeSpec(run, { ...look, dopplerHz: look.dopplerHz ?? edges(run.spectrogram.dopplerHz), rows: false })
+        : dopplerTimeSpec(run, request.color, look);
     case "widthVelocity":
       return widthVelocitySpec(run, look);
     case "meteorRate":

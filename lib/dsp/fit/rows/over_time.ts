@@ -76,7 +76,7 @@ function notesOn(
     return candidate.components.map(({ lines }) => ({ lines, row }));
   });
   const rivals = pairings.flatMap((pairing, i) =>
-    pairing === chosen ? [] : [{ probability: probabilities[i], echoes: pairing.echoes.map(place) }]
+    pairing === chosen ? [] : [{ probability: probabilities[i], echoes: pairing.echoes.filter(({ gain }) => gain > STRONG_LINE).map(place) }]
   );
   return {
     components: [...own, ...chosen.others],

@@ -60,7 +60,7 @@ export function startExplorer(data: Explored): void {
   const byId = (id: string) => document.getElementById(id),
     canvases = [...byId("pictures").children],
     panels: Panel[] = [];
-  let xs = data.timeS, ys = data.span, chosen: { window: number; item?: Item } | undefined;
+  let xs = data.timeS, ys = data.firstSpan, chosen: { window: number; item?: Item } | undefined;
 
   function draw(): void {
     const day = data.clock ? `Time (UTC), ${new Date(1e3 * xs[0]).toISOString().slice(0, 10)}` : "Time from the start";

@@ -16,7 +16,7 @@ import { short } from "../../parts/figure.ts";
 import { timeline } from "../../parts/timeline.ts";
 import { doubtLines, rivalOf, rowLines, trailLabel } from "../../parts/words.ts";
 import { flashCurves, flashesOfTrail, reachHz } from "../../specs/inspector.ts";
-import { shownSegments } from "../../specs/power_time.ts";
+import { nearCarrier, shownSegments } from "../../specs/power_time.ts";
 import type { Band, ExplorerData, Item } from "./types.ts";
 
 /** These keep the report of any run under 10 MB. Beyond the first, bins are averaged, and then windows left out. */
@@ -161,6 +161,7 @@ export function explorerData(
     ...{ clock: hasClock(run.windows[0].timeS), ranging: run.rangeKm !== undefined, perHz: unit.scale },
     timeS: [...timeline(run.windows, 1).span],
     span: [...scaled(run.rangeKm ?? run.dopplerHz, unit)],
+    firstSpan: [...scaled(run.rangeKm ?? nearCarrier(run), unit)],
     palette: Array.from({ length: 256 }, (_, level) => colorAt(gradient, level + FLOOR_DB)),
   };
   // Noise has no repeats worth seeking, so it is only given a shorter code.

@@ -30,7 +30,9 @@ export interface ExplorerData {
   readonly perHz: number;
   readonly unit: string;
   readonly timeS: number[];
+  /** All of the axis, and the part that is shown at first. */
   readonly span: number[];
+  readonly firstSpan: number[];
   readonly floorDb: number;
   readonly topDb: number;
   readonly palette: number[][];
