@@ -6,6 +6,7 @@
 
 // Waveforms and radars
 export {
+  beatHz,
   cw,
   defineRadar,
   designFigures,
@@ -13,9 +14,10 @@ export {
   sweepCw,
   triangle,
   twoBandwidth,
+  velocityMS,
   waveform,
 } from "./lib/api/radar.ts";
-export { beatHz, type PointEcho, velocityMS } from "./lib/radar/beat.ts";
+export type { PointEcho } from "./lib/radar/beat.ts";
 export { InputError, type Span } from "./lib/radar/checks.ts";
 export { COOPER_RAMP, COOPER_RECEIVER } from "./lib/radar/cooper.ts";
 export type { DdsPlan, DdsWords } from "./lib/radar/dds.ts";
@@ -60,7 +62,6 @@ export type {
   SweepWindow,
   WindowTime,
 } from "./lib/dsp/frames.ts";
-export { frequencyAxis } from "./lib/dsp/frames.ts";
 
 // Analysis and its results
 export { analyseInto } from "./lib/analysis/analyse.ts";

@@ -12,6 +12,9 @@ const [FMCW, BASELINE] = ["../tasks/fmcw.ts", "baseline.py"].map((to) => fileURL
 /** As in the `analyse` task. */
 const V8_FLAGS = "--v8-flags=--max-semi-space-size=4";
 
+/** The case that a user waits for. The others have no plots. */
+const WHOLE = "Fit, meteors, plots and report";
+
 /** One line of the table. Its time is divided by that of the case `against`. */
 interface Case {
   readonly name: string;
@@ -74,7 +77,7 @@ function casesOf(dir: string, files: readonly string[], python?: string): Case[]
     { name, queues, against, seconds: [], peakMb: 0 }
   );
   const ours = (name: string, paths: readonly string[], flags: string[], against?: Case) => {
-    const out = ["--no-plots", "--out", join(dir, `out ${name}`)];
+    const out = [...name === WHOLE ? [] : ["--no-plots"], "--out", join(dir, `out ${name}`)];
     return made(
       name,
       [[[Deno.execPath(), "run", "-A", V8_FLAGS, FMCW, "analyse", ...paths, ...flags, ...out]]],
@@ -89,6 +92,7 @@ function casesOf(dir: string, files: readonly string[], python?: string): Case[]
   const fresh = ["--method", "convolution", "--no-cache"];
   const cached = ["--method", "convolution", "--cache-dir", join(dir, "cache"), "--snr-threshold", "3"];
   return [
+    ours(WHOLE, first, ["--no-cache"], one),
     one,
     ours("Convolution", first, fresh, one),
     ours("Fit", first, ["--method", "fit", "--no-cache"], one),

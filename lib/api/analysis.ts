@@ -2,16 +2,18 @@ import * as runner from "../analysis/analyse.ts";
 import type { AnalyseOptions } from "../analysis/options.ts";
 import { compareRows, type Comparison } from "../dsp/echoes/compare.ts";
 import { checkRun } from "../plot/options.ts";
+import { checkShape } from "../radar/checks.ts";
 import type { Time } from "../radar/time.ts";
+import * as frames from "../dsp/frames.ts";
 import * as saved from "../results/open.ts";
 import * as single from "../analysis/single_windows.ts";
 import type { Source } from "../analysis/sources.ts";
 import * as maps from "../dsp/convolution/map.ts";
-import type { Measure, RangeDopplerMap, SnrSpectra, Spectra, SweepWindow } from "../dsp/frames.ts";
-import type { SearchOptions } from "../dsp/search.ts";
+import type { Axis, Measure, RangeDopplerMap, SnrSpectra, Spectra, SweepWindow } from "../dsp/frames.ts";
+import { checkSearch, type SearchOptions } from "../dsp/search.ts";
 import type { RangeConvolution, RunView, WindowView } from "../dsp/views.ts";
 import { show } from "../notebook/show.ts";
-import type { Recording } from "../radar/radar.ts";
+import { checkRecording, type Radar, type Recording } from "../radar/radar.ts";
 import type { Analysis } from "../results/analysis.ts";
 import { readTruth, type Truth } from "../results/simulation.ts";
 
@@ -75,20 +77,34 @@ export async function* windowsOf(
   recording: Recording,
   options: { integrationS?: number } = {},
 ): AsyncGenerator<SweepWindow> {
+  checkRecording("windowsOf", recording);
   for await (const window of single.windowsOf(recording, options)) yield show(window);
 }
 
 /** A window's spectra: "magnitude" for the convolution's steps, "power" for the fit, "doppler" for two FFTs. */
 export function averageSpectra(window: SweepWindow, measure: Measure): Spectra {
+  checkShape("averageSpectra", window, "a window of windowsOf()", "sweeps", "radar");
   return show(single.averageSpectra(window, measure));
+}
+
+function checkSnr(owner: string, snr: SnrSpectra, options: SearchOptions): void {
+  checkShape(owner, snr, "what spectralSnr() gives", "radar", "values");
+  checkSearch(owner, checkShape(owner, options, "options"));
+}
+
+/** The signed frequencies of the elements of a spectrum. */
+export function frequencyAxis(radar: Radar): Axis {
+  return frames.frequencyAxis(checkShape("frequencyAxis", radar, "a radar", "sampleRateHz", "samplesPerSweep"));
 }
 
 /** The convolution of a window's up and down SNR, against range (Cooper 2006, eq. 2.12). */
 export function rangeConvolution(snr: SnrSpectra, options: SearchOptions = {}): RangeConvolution {
+  checkSnr("rangeConvolution", snr, options);
   return show(maps.rangeConvolution(snr, options));
 }
 
 /** A map for each triangle of the waveform, steepest first, then their combination if there is one. */
 export function rangeDopplerMaps(snr: SnrSpectra, options: SearchOptions = {}): RangeDopplerMap[] {
+  checkSnr("rangeDopplerMaps", snr, options);
   return show(maps.rangeDopplerMaps(snr, options).map(show));
 }

@@ -2,6 +2,7 @@
 
 import { checkConversion, type Conversion, type ConvertOptions } from "../input/convert_options.ts";
 import * as input from "../input/open.ts";
+import { checkShape } from "../radar/checks.ts";
 import type { Recording } from "../radar/radar.ts";
 import { showRecording } from "./radar.ts";
 import type { Inspection } from "../input/inspect.ts";
@@ -16,7 +17,7 @@ export { writeRecording } from "../format/archive/writer.ts";
  * Only a file that does not mark its sweeps needs `setup`, for which a workflow will do.
  */
 export async function openRecording(path: string, setup: FileSetup = {}): Promise<Recording> {
-  return showRecording(await input.openRecording(path, setup));
+  return showRecording(await input.openRecording(path, checkShape("openRecording", setup, "a workflow or its fields")));
 }
 
 /**
@@ -24,7 +25,10 @@ export async function openRecording(path: string, setup: FileSetup = {}): Promis
  * with a waveform in it, a continuous capture is also cut into sweeps.
  */
 export async function inspectRecording(path: string, setup: FileSetup = {}): Promise<Inspection> {
-  return (await import("../input/inspect.ts")).inspect(path, setup);
+  return (await import("../input/inspect.ts")).inspect(
+    path,
+    checkShape("inspectRecording", setup, "a workflow or its fields"),
+  );
 }
 
 /**

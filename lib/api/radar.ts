@@ -1,6 +1,9 @@
 // Waveforms and radars. Like all of lib/api, this adds to the plain functions that their results draw themselves.
 
 import { show } from "../notebook/show.ts";
+import * as beat from "../radar/beat.ts";
+import type { PointEcho } from "../radar/beat.ts";
+import { checkShape, InputError } from "../radar/checks.ts";
 import * as design from "../radar/design.ts";
 import type { DesignFigures } from "../radar/design.ts";
 import * as radars from "../radar/radar.ts";
@@ -65,6 +68,19 @@ export function defineRadar(waveform: Waveform, receiver: Partial<Receiver> = {}
 }
 
 /** What a radar resolves, and how far it sees. The DDS words are for the `referenceHz` of a station, if one is given. */
-export function designFigures(radar: Radar, station?: { referenceHz?: number }): DesignFigures {
-  return show(design.designFigures(radar, station));
+export function designFigures(radar: Radar, station: { referenceHz?: number } = {}): DesignFigures {
+  const { referenceHz } = checkShape("designFigures", station, "a station");
+  return show(design.designFigures(radar, { referenceHz }));
+}
+
+/** Signed beat frequency of a point echo in one segment (Cooper 2006, eqs. 2.5 and 2.6, and section 4.3.3). */
+export function beatHz(segment: Segment, echo: PointEcho): number {
+  checkShape("beatHz", segment, "one of a waveform's segments", "slopeHzPerS");
+  return beat.beatHz(segment, checkShape("beatHz", echo, "an echo with rangeKm and dopplerHz", "rangeKm", "dopplerHz"));
+}
+
+/** Line-of-sight velocity, positive toward the radar (Cooper 2006, eq. 2.2). */
+export function velocityMS(waveform: Waveform, dopplerHz: number): number {
+  if (typeof dopplerHz !== "number") throw new InputError("velocityMS needs a Doppler shift, as a number of Hz");
+  return beat.velocityMS(checkShape("velocityMS", waveform, "a waveform", "segments"), dopplerHz);
 }

@@ -101,3 +101,19 @@ export function checkPath(field: string, value: unknown): string {
 export function counted(n: number, noun = ""): string {
   return `${String(n).replace(/\B(?=(\d{3})+$)/g, ",")}${noun && ` ${noun}${n === 1 ? "" : "s"}`}`;
 }
+
+/** Returns `value` if it is an object with these fields. `what` says what it must be, and where to get one. */
+export function checkShape<T>(owner: string, value: T, what: string, ...fields: string[]): T {
+  if (typeof value === "object" && value !== null && fields.every((field) => field in value)) return value;
+  throw new InputError(
+    `${owner} needs ${what}, but is given ${
+      Array.isArray(value)
+        ? "a list"
+        : value instanceof Promise
+        ? "a promise: await it"
+        : typeof value === "object" && value
+        ? "another object"
+        : shown(value)
+    }`,
+  );
+}

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions, InputError } from "./checks.ts";
+import { checkChoice, checkOptions, checkShape, InputError } from "./checks.ts";
 import { sameWaveform, type Waveform, waveform as checkWaveform } from "./waveform.ts";
 import { COOPER_RECEIVER } from "./cooper.ts";
 
@@ -84,6 +84,11 @@ export function defineRadar(given: Waveform, receiver: Partial<Receiver> = {}): 
 export function checkRadar(radar: Radar): Radar {
   if (radar?.waveform && radar.samplesPerSweep) return radar;
   throw new InputError("A radar is needed here: make one with defineRadar(waveform, receiver)");
+}
+
+/** Returns `recording`, unless it is something else. */
+export function checkRecording(owner: string, recording: Recording): Recording {
+  return checkShape(owner, recording, "a recording, as openRecording() and simulate() give", "radar", "sweeps");
 }
 
 /** The spacing of a sweep's spectrum. Bin n lies at n times this. */

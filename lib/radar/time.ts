@@ -22,9 +22,11 @@ export type Time = string | Date | number;
 /** The year 5138. Milliseconds in place of seconds lie beyond it. */
 export const LAST_TIME_S = 1e11;
 
-/** An instant as Unix seconds, with every digit of the fraction. Text of eight digits is a date. */
+/** An instant as Unix seconds, with every digit of the fraction. Digits that may be a date are not read as seconds. */
 export function parseUtc(field: string, text: Time): number {
-  if (text instanceof Date || typeof text === "number" || /^(?!\d{8}$)\d+(\.\d+)?$/.test(String(text))) {
+  if (
+    text instanceof Date || typeof text === "number" || /^(?!\d{8}$|(199|20\d)\d{7})\d+(\.\d+)?$/.test(String(text))
+  ) {
     const timeS = text instanceof Date ? text.getTime() / 1e3 : Number(text);
     if (Math.abs(timeS) < LAST_TIME_S) return timeS;
     throw new InputError(`${field} is ${text}: it must be a valid Date, or Unix time in seconds, not milliseconds`);

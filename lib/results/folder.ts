@@ -2,7 +2,7 @@
 
 import { dirname, join, resolve } from "node:path";
 import { fileError } from "../format/files.ts";
-import { InputError } from "../radar/checks.ts";
+import { checkPath, InputError } from "../radar/checks.ts";
 
 /** It describes the other files, so it is the first to go and the last to come. */
 export const RUN_FILE = "run.json";
@@ -12,6 +12,7 @@ const WRITE_CHARACTERS = 2 ** 16;
 
 /** Makes the folder, and checks that it can be written to. */
 export async function prepareFolder(dir: string): Promise<void> {
+  checkPath("The folder", dir);
   try {
     await Deno.mkdir(dir, { recursive: true });
     await Deno.remove(await Deno.makeTempFile({ dir }));

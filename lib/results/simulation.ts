@@ -2,7 +2,7 @@ import { dirname } from "node:path";
 import { Windower } from "../dsp/spectra/windows.ts";
 import { writeRecording } from "../format/archive/writer.ts";
 import { writeNew } from "../format/output.ts";
-import { checkNumber, checkOptions, InputError, messageOf } from "../radar/checks.ts";
+import { checkNumber, checkOptions, checkPath, InputError, messageOf } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import { checkRadar, type Radar } from "../radar/radar.ts";
 import { isoTime, parseUtc } from "../radar/time.ts";
@@ -52,7 +52,7 @@ export async function saveSimulation(
   scene: Scene,
   options: { integrationS?: number } = {},
 ): Promise<{ sweeps: number; truthPath: string; warnings: string[] }> {
-  if (/\.(wav|sigmf(-meta|-data)?)$/i.test(path)) {
+  if (/\.(wav|sigmf(-meta|-data)?)$/i.test(checkPath("saveSimulation's file", path))) {
     throw new InputError(`Cannot simulate into ${path}: write a .rdat24.gz file, and then convert that`);
   }
   checkOptions("options", options, { integrationS: INTEGRATION_LIMITS });

@@ -41,5 +41,5 @@ inFolder("a night's report is small, counts by hour, and shows a meteor of one w
     }
     return count;
   }
-  assert.deepEqual([pixels(0.4, 0.5), pixels(0.55, 0.65) >= 25], [0, true]);
+  assert.deepEqual([pixels(0.4, 0.5), pixels(0.55, 0.65) >= 16], [0, true]); // 3 by 3, at 1.5 pixels for each.
 });

@@ -53,7 +53,7 @@ export function run(source, options = {}) {
 /** Every number that a run gives, with each window's spectra. */
 export function numbersOf(analysis) {
   const { windows, echoes, events, hours, unusedSweeps } = analysis;
-  const spectra = [...analysis[ARRAYS].blocks()].map((block) => block.spectra);
+  const spectra = analysis[ARRAYS].blocks.map(({ read }) => read().spectra);
   return { windows, echoes, events, hours, unusedSweeps, spectra };
 }
 

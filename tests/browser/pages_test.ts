@@ -22,6 +22,46 @@ function drawn(page: Page): Promise<{ scale: number; coloured: number }[]> {
   }))`);
 }
 
+/** The run has echoes at 510 km and 140 Hz, and at 680 km and 100 Hz, for 13 s from 04:24:49. */
+async function checkExplorer(page: Page): Promise<void> {
+  await page.locator("#shown", { hasText: "04:24:49" }).waitFor();
+  const canvas = page.locator("#pictures canvas").first();
+  await canvas.scrollIntoViewIfNeeded();
+  const box = (await canvas.boundingBox())!, whole = await page.textContent("#shown");
+  const place = (
+    share,
+    km,
+  ) => [box.x + 52 + share * (box.width - 62), box.y + 20 + (993 - km) / 743 * (box.height - 56)];
+  // An up sweep shows an approaching echo nearer, by its shift over 4.832 Hz a km.
+  await page.mouse.move(...place(0.3, 510 - 140 / 4.832));
+  assert.match(await page.textContent("#pointed"), /04:24:5[23]\S+, 48\d[.\d]* km: (1[5-9]|2\d) dB/);
+  await page.mouse.click(...place(0.5, 680 - 100 / 4.832));
+  assert.match(await page.innerText("#inspected"), /04:24:53[^]*Type I, 6(79|80)\.\d+ ± [^]*evidence/);
+  assert.equal(await page.locator("#spectra canvas").count(), 4);
+  await page.mouse.move(...place(0.4, 900)),
+    await page.mouse.down(),
+    await page.mouse.move(...place(0.9, 900)),
+    await page.mouse.up();
+  assert.match(await page.textContent("#shown"), /^04:24:54\S+ to 04:25:0[01]/);
+  await page.click("#whole");
+  assert.equal(await page.textContent("#shown"), whole);
+
+  const ranges = async () =>
+    (await page.locator("#events tbody tr:visible td:nth-child(6)").allTextContents()).map((text) =>
+      Math.round(parseFloat(text) / 10)
+    );
+  for (const order of [[51, 68], [68, 51]]) {
+    await page.click("#events th:nth-child(6)");
+    assert.deepEqual(await ranges(), order);
+  }
+  await page.fill("#events input[type=search]", "II");
+  assert.deepEqual(await ranges(), []);
+  await page.fill("#events input[type=search]", "I 5");
+  assert.deepEqual(await ranges(), [51]);
+  await page.click("#events tbody tr:visible");
+  assert.match(await page.innerText("#inspected"), /Type I, 5(09|10)\./);
+}
+
 async function checkReport(open: Open): Promise<void> {
   using folder = new Folder();
   const { radar: { waveform }, scene } = fmcw.preset("fig-5.12");
@@ -49,9 +89,14 @@ async function checkReport(open: Open): Promise<void> {
   await page.press("#slider", "ArrowLeft");
   assert.deepEqual(await frame(), first);
 
+  await checkExplorer(page);
   await page.setViewportSize(PHONE);
+  await page.waitForFunction(() => document.querySelector("canvas").width < 400);
   assert.equal(await overflow(page), 0);
-  for (const { scale } of await drawn(page)) assert.ok(scale > 0.6, `A plot is shrunk to ${scale}`);
+  const widths = await page.evaluate(
+    `[...document.querySelectorAll("img, svg, canvas")].map((each) => each.getBoundingClientRect().right)`,
+  );
+  assert.ok(widths.every((right) => right <= PHONE.width), "a plot is cut off");
   const { x, y, width, height } = (await page.locator("#slider").scrollIntoViewIfNeeded()
     .then(() => page.locator("#slider").boundingBox()))!;
   assert.ok(width > PHONE.width / 2);
@@ -108,7 +153,7 @@ async function checkMonitor(open: Open): Promise<void> {
 
   running.use(station(folder.path, workflow));
   await page.setViewportSize(PHONE);
-  await page.waitForFunction((width) => document.images[1].naturalWidth < width, 1.2 * PHONE.width);
+  await page.waitForFunction((width) => document.images[0].naturalWidth < width, 1.2 * PHONE.width);
   await says("LIVE");
   assert.equal(await overflow(page), 0);
   for (const { scale } of await drawn(page)) assert.ok(scale > 0.85, `A plot is shrunk to ${scale}`);
@@ -127,6 +172,6 @@ async function checkMonitor(open: Open): Promise<void> {
 }
 
 browserTest("the pages work in Chromium, on a desktop and on a phone", async (open, t) => {
-  await t.step("the report draws its plots, and its slider moves", () => checkReport(open));
+  await t.step("the report draws its plots, and can be explored", () => checkReport(open));
   await t.step("the monitor follows a recorder through a restart, and shows stale data", () => checkMonitor(open));
 });

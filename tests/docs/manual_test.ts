@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { deno, inFolder, ROOT } from "../support.ts";
+import { GALLERY } from "./gallery.ts";
 
 const PAGES = ["README.md", ...[...Deno.readDirSync(`${ROOT}docs`)].map(({ name }) => `docs/${name}`)]
   .filter((name) => name.endsWith(".md")).sort();
@@ -12,6 +13,7 @@ Deno.test("the manual's examples pass the type check and run, and its workflows 
     // The installation page's example needs an installed library, and runs in tests/install.
     const examples = PAGES.filter((page) => page !== "docs/install.md")
       .flatMap((page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code));
+    examples.push(GALLERY);
     assert.ok(examples.length >= 5);
     const files = examples.map((code, i) => (Deno.writeTextFileSync(`${dir}/${i}.ts`, code), `${dir}/${i}.ts`));
     Deno.writeTextFileSync(
@@ -29,7 +31,7 @@ Deno.test("the manual's examples pass the type check and run, and its workflows 
     assert.deepEqual([code, err], [0, ""]);
     // 130 Hz is 394 m/s, the broad echo is nearly at rest, and 375 Hz is 1136 m/s.
     assert.deepEqual(out.match(/^types:.*/gm), ["types: I II", "types: IV"]);
-    assert.ok(existsSync(`${dir}/out/map.png`));
+    assert.ok(existsSync(`${dir}/out/map.png`) && existsSync(`${dir}/figure.pdf`));
   }));
 
 Deno.test("the manual's links lead to files and headings that exist", () => {

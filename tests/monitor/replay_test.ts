@@ -63,7 +63,7 @@ Deno.test("plain CW shows its spectrum, and a sawtooth's dense map stays small",
   await using steady = await watch(await saved(folder, cw, await sweepsOf(20, 500, 0, cw)), AT_ONCE);
   const { pictures } = await steady.until((state) => state.pictures);
   assert.match(pictures!.latest, /Latest spectrum/);
-  assert.match(pictures!.history, /Doppler shift against time/);
+  assert.match(pictures!.history, /Measured power[^]*Doppler shift \(Hz\)|Doppler shift \(Hz\)[^]*Measured power/);
   assert.ok(Math.abs(parseFloat(pictures!.echoes.rows[0][0]) - 100) < 1);
 
   const workflow = await fmcw.loadWorkflow(join(import.meta.dirname!, "../../workflows/sawtooth.ts"));

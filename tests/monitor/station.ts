@@ -90,5 +90,5 @@ export function assertRange({ pictures }: MonitorState, rangeKm: number): void {
 
 /** How many stretches of time the scrolling plot shows as observed. */
 export function stretches({ pictures }: MonitorState): number {
-  return pictures!.history.match(/<path [^>]*fill="#e2e2e2"/g)!.length;
+  return pictures!.history.match(/<path [^>]*fill="#e2e2e2"/g)!.length / pictures!.history.match(/<image /g)!.length;
 }

@@ -10,10 +10,10 @@ Deno.test("requests survive JSON, and missing options get their defaults", () =>
 
 Deno.test("a wrong request is refused by name", () => {
   const faults: [() => unknown, RegExp][] = [
-    [() => rangeTime({ color: "power" as never }), /rangeTime.color is "power".*"snr", "velocity", "type"/],
+    [() => rangeTime({ color: "power" as never }), /rangeTime.color is "power".*"snr", "velocity", "width", "type"/],
     [() => rangeTime({ colour: "snr" } as never), /no field "colour"/],
     [() => rangeDopplerSeries({ count: 2.5 }), /rangeDopplerSeries.count is 2.5.*from 1 to 36/],
-    [() => checkPlots([{ kind: "spectrum", color: "snr" }]), /spectrum takes no options/],
+    [() => checkPlots([{ kind: "spectrum", color: "snr" }]), /spectrum has no field "color"/],
     [() => checkPlots([spectrum(), rangeTime]), /plots\[1\] is a function: call it, as in rangeTime\(\)/],
     [() => checkPlots([{ kind: "pie" }]), /plots\[0\].kind is "pie"/],
     [() => checkPlots([null]), /plots\[0\] is null/],

@@ -35,9 +35,9 @@ Deno.test("gaps are white, quiet time is grey, and a slow echo is dark and has n
 });
 
 Deno.test("an ambiguous row is marked at its centre", () => {
-  const marks = rowsWith(plotSpec(rangeTime(), auroralRun()), "low").filter(([row]) => !("high" in row)).flat();
+  const marks = rowsWith(plotSpec(rangeTime(), auroralRun()), "atY").flat();
   assert.ok(marks.length > 0);
-  for (const { start, low } of marks) assert.deepEqual([(start - START_S).toFixed(2), low], ["19.80", 677]);
+  for (const { atX, atY } of marks) assert.deepEqual([(atX - START_S).toFixed(2), atY], ["19.80", 677]);
 });
 
 Deno.test("a weak meteor of one window shows through a night of strong echoes", async () => {
@@ -109,4 +109,33 @@ Deno.test("plain CW gives its spectrogram, and no range", async () => {
     name: "InputError",
     message: /rangeTime: plain CW measures no range/,
   });
+});
+
+Deno.test("one fast echo leaves the others their colours", async () => {
+  const windows = windowsFrom(START_S, 10, 4);
+  const echoes = [...windows.map((window) => echoAt(window, 600, 30, { extentKm: 20 })), echoAt(windows[1], 800, 480)];
+  const at = await colorsOf(plotSpec(rangeTime({ color: "velocity" }), runOf(windows, echoes)), [0, 40], [250, 993]);
+  assert.ok(at(20, 600)[2] > 200);
+});
+
+Deno.test("a wide echo on a triangle shows the range that it may cover, and a poor range its error bar", async () => {
+  const windows = windowsFrom(START_S, 2, 4);
+  const run = runOf(windows, [
+    echoAt(windows[0], 600, 0, { extentBoundKm: 40 }),
+    echoAt(windows[1], 400, 0, { rangeErrKm: 30 }),
+  ]);
+  const spec = plotSpec(rangeTime(), run), at = await colorsOf(spec, [0, 8], [250, 993]);
+  assertColor(at(1, 635), [180, 180, 180]);
+  assertColor(at(1, 645), GREY);
+  assert.deepEqual(rowsWith(spec, "y0").flat().map(({ y0, y1 }) => [y0, y1]), [[370, 430]]);
+});
+
+Deno.test("a spec whose size and domain are edited keeps its image in place", async () => {
+  const spec = structuredClone(plotSpec(dopplerTime(), cwRun()));
+  Object.assign(spec, { width: 300, height: 200 });
+  spec.layer[0].encoding.y.scale.domain = [50, 150];
+  const at = await colorsOf(spec, [0, 8], [50, 150]);
+  assertColor(at(1, 100), YELLOW);
+  assertColor(at(1, 110), [68, 1, 84], 30);
+  assertColor(at(5, 100), WHITE);
 });

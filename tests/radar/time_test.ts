@@ -31,7 +31,7 @@ Deno.test("a time that is ambiguous or does not exist is refused", () => {
     "2004-07-23T25:00",
     "2004-07-23 02:47 CET",
     "2004-07-23 2:47 PM",
-    "1090550820",
+    "2004072302",
   ];
   for (const text of forms) {
     assert.throws(() => parseUtc("from", text), /^InputError: from is ".*": it must be a UTC time/, text);

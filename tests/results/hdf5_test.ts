@@ -119,9 +119,11 @@ inFolder("the file is the same from memory, from the spool, and from beside the 
   const [expected, analysis] = await saved(`${folder}/memory`, source, options);
   assert.equal(expected.spectra.shape[0], 300);
   const spool = new Spool(1.5e6);
-  for (const block of analysis[ARRAYS].blocks()) spool.add(block);
+  for (const { read } of analysis[ARRAYS].blocks) spool.add(read());
   for (const _twice of [0, 1]) {
-    await saveResults({ ...analysis, [ARRAYS]: spool }, `${folder}/spooled`, { plots: false });
+    await saveResults({ ...analysis, [ARRAYS]: { ...analysis[ARRAYS], blocks: spool.blocks } }, `${folder}/spooled`, {
+      plots: false,
+    });
     assert.deepEqual(readHdf5(`${folder}/spooled`), expected);
   }
   await analyseInto(source, `${folder}/beside`, { ...USUAL, ...options, workers: 1, plots: false });

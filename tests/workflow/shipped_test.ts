@@ -29,7 +29,7 @@ for (const name of ["triangle_2004", "two_bandwidth", "published", "sweep_cw", "
         assert.deepEqual(run.echoes.filter((row) => !truth.some((echo) => same(row, echo))), []);
       }
       if (name === "cw") {
-        assert.match(JSON.stringify(plotSpec(workflow.plots[0], run)), /Doppler shift against time/);
+        assert.match(JSON.stringify(plotSpec(workflow.plots[0], run)), /Measured power.*Doppler shift/);
         // No cell is blank, and no flank of the hum outshines the scene's echoes.
         const most = 2 * 10 ** (Math.max(...scene.echoes.map((echo) => echo.snrDb)) / 10);
         assert.ok(run.spectrogram.columns.every(({ snr }) => snr.every((ratio) => ratio > 0 && ratio < most)));

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { checkOptions, InputError } from "../../radar/checks.ts";
+import { checkKeys, checkOptions, InputError } from "../../radar/checks.ts";
 
 /** Where the cache is, and how large it may grow. */
 export interface CacheOptions {
@@ -28,6 +28,7 @@ function userCacheFolder(): string {
 
 /** The options with their defaults. */
 export function resolveCache(options: CacheOptions): Required<CacheOptions> {
+  checkKeys("cache", options, ["dir", "maxMb"]);
   const resolved = {
     dir: options.dir ?? (Deno.env.get("FMCW_CACHE_DIR") || join(userCacheFolder(), "fmcw-workbench")),
     maxMb: options.maxMb ?? Number(Deno.env.get("FMCW_CACHE_MAX_MB") || 2000),

@@ -1,5 +1,5 @@
-import { InputError } from "../../radar/checks.ts";
-import { type Radar, type Recording, sameRadar, type Sweep } from "../../radar/radar.ts";
+import { checkPath, checkShape, InputError } from "../../radar/checks.ts";
+import { checkRecording, type Radar, type Recording, sameRadar, type Sweep } from "../../radar/radar.ts";
 import { VERSION } from "../../radar/version.ts";
 import { concat, viewOf } from "../files.ts";
 import {
@@ -122,10 +122,12 @@ function fits(header: Header, radar: Radar): boolean {
  * Writes a recording as one 24-bit gzip file, and returns the number of sweeps. The file appears whole or not at
  * all, and never replaces another.
  */
-export function writeRecording(
+export async function writeRecording(
   path: string,
   recording: Recording,
   notes: Record<string, unknown> = {},
 ): Promise<number> {
-  return writeArchive(path, recording.radar, recording.sweeps(), { notes });
+  checkPath("writeRecording's file", path);
+  checkShape("writeRecording", notes, "notes, as an object");
+  return await writeArchive(path, checkRecording("writeRecording", recording).radar, recording.sweeps(), { notes });
 }

@@ -67,11 +67,9 @@ function rivalLine(row: Echo, window: Pick<Measured, "radar" | "rivals">): strin
   const rival = rivalOf(row, window);
   if (!rival) return window.rivals && !row.trail && row.rangeKm ? "No other pairing of its lines comes near" : "";
   const chance = rival.probability < 1e-3 ? "under 0.001" : `of ${Number(rival.probability.toPrecision(1))}`;
-const place = (echo: PointEcho) =>
+  const place = (echo: PointEcho) =>
     `${rangeWords(echo.rangeKm)} at ${withError(measuredVelocityMS(window.radar, echo.dopplerHz))} m/s`;
-  return `Rival pairing, with a probability ${chance}: ${
-    rival.echoes.map(place).join("; ") || "no echo"
-  }`;
+  return `Rival pairing, with a probability ${chance}: ${rival.echoes.map(place).join("; ") || "no echo"}`;
 }
 
 /** A row's values, its evidence, its doubts and its rival, a line for each. */

@@ -64,6 +64,18 @@ async function drawn(spec: Part): Promise<string> {
   }
 }
 
+/** Panels are laid out on whole pixels. A figure's padding takes up this much. */
+const SLACK = 2;
+
+/** An SVG on a white page of this size. What does not fit is shrunk, never cut off. */
+function onPage(svg: string, { width, height }: Size): string {
+  const size = svgSize(svg), shrunk = Math.max(1, (size.width - SLACK) / width, (size.height - SLACK) / height);
+  const [across, down] = [width * shrunk, height * shrunk];
+  const page =
+    ` width="${width}" height="${height}" viewBox="0 0 ${across} ${down}"><rect width="${across}" height="${down}"`;
+  return svg.replace(/ width="[^>]*><rect width="[\d.]+" height="[\d.]+"/, page);
+}
+
 /** A spec as SVG. If it states a size for the whole figure, its panels are stretched until it has that. */
 export async function renderSvg(spec: PlotSpec): Promise<string> {
   if (typeof spec !== "object" || spec === null) {
@@ -81,10 +93,7 @@ export async function renderSvg(spec: PlotSpec): Promise<string> {
       panels = panelsOf(view),
       wanted = { width: width ?? size.width, height: height ?? size.height };
     const [across, down] = (["width", "height"] as const).map((key) => wanted[key] - size[key]);
-    if (round === 3 || Math.max(Math.abs(across), Math.abs(down)) < 1) {
-      // What still does not fit is shrunk, never cut off.
-      return svg.replace(/ width="[\d.]+" height="[\d.]+"/, ` width="${wanted.width}" height="${wanted.height}"`);
-    }
+    if (round === 3 || Math.max(Math.abs(across), Math.abs(down)) <= SLACK) return onPage(svg, wanted);
     svg = await drawn(view = stretched(view, 1 + across / panels.width, 1 + down / panels.height));
   }
 }

@@ -203,7 +203,7 @@ inFolder("the spectra have not changed without their version", async (folder) =>
   }
   assert.deepEqual(
     [SPECTRA_VERSION, ...sums],
-    [6, "-77799.15", "-169586.0"],
+    [7, "-77799.15", "-169586.0"],
     "Users' caches hold the old spectra: raise SPECTRA_VERSION, and then put the new sums here",
   );
 });

@@ -76,7 +76,9 @@ function notesOn(
     return candidate.components.map(({ lines }) => ({ lines, row }));
   });
   const rivals = pairings.flatMap((pairing, i) =>
-    pairing === chosen ? [] : [{ probability: probabilities[i], echoes: pairing.echoes.filter(({ gain }) => gain > STRONG_LINE).map(place) }]
+    pairing === chosen
+      ? []
+      : [{ probability: probabilities[i], echoes: pairing.echoes.filter(({ gain }) => gain > STRONG_LINE).map(place) }]
   );
   return {
     components: [...own, ...chosen.others],
