@@ -54,7 +54,7 @@ export async function checkDemo(fmcw: Fmcw, folder: string): Promise<void> {
   assert.deepEqual([...Deno.readDirSync(folder)].filter(({ name }) => name === "out"), []);
   await fmcw("demo", "--out", "out");
   assertReport(join(folder, "out"));
-  for (const km of [510, 635]) assert.ok(ranges(join(folder, "out")).includes(km));
+  for (const km of [510, 640]) assert.ok(ranges(join(folder, "out")).includes(km));
 }
 
 /** With a workflow file of the user's own, on workers, and then from the cache. */

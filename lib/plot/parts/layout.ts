@@ -89,6 +89,7 @@ export function styled(spec: PlotSpec, look: Look): PlotSpec {
       columns: 4,
       symbolSize: 40,
       columnPadding: 5,
+      layout: { direction: "vertical" },
     });
   }
   return { ...made, padding: 3, usermeta: { figure: { width, height } } } as unknown as PlotSpec;
