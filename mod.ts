@@ -25,6 +25,8 @@ export type { DesignFigures } from "./lib/radar/design.ts";
 export type { Echo, EchoFlag, EchoType } from "./lib/radar/echo.ts";
 export type { Trail, TrailFlag } from "./lib/radar/trail.ts";
 export type { Radar, Receiver, Recording, Sweep } from "./lib/radar/radar.ts";
+export type { Antenna, Site, SiteDescription } from "./lib/radar/site.ts";
+export type { Bearing, Place } from "./lib/radar/place.ts";
 export type { Time } from "./lib/radar/time.ts";
 export { VERSION } from "./lib/radar/version.ts";
 export type { Ramp, Segment, Waveform, WaveformKind } from "./lib/radar/waveform.ts";
@@ -79,8 +81,10 @@ export type {
   Rival,
   RunView,
   Spectrogram,
+  Wind,
   WindowView,
 } from "./lib/dsp/views.ts";
+export * from "./lib/api/places.ts";
 export type { Comparison } from "./lib/dsp/echoes/compare.ts";
 export type { Analysis, InputReport } from "./lib/results/analysis.ts";
 export { prepareFolder, type Saved, type SaveOptions, saveResults } from "./lib/results/save.ts";

@@ -2,7 +2,7 @@
 // The port is the emulated cable, so the time that a real port takes over its three writes is not included.
 
 import { newCable } from "../lib/hardware/emulated/cable.ts";
-import { EMULATED_SITE } from "../lib/hardware/site.ts";
+import { EMULATED_SITE } from "../lib/hardware/licence.ts";
 import { planSweeps } from "../lib/hardware/dds/sweep_plan.ts";
 import { Transmitter } from "../lib/hardware/dds/transmitter.ts";
 import { LATE_S } from "../lib/hardware/dds/turns.ts";

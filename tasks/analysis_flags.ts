@@ -10,5 +10,6 @@ export function withAnalysisFlags(command: Command): Command {
     .option("--range-km <min:max>", "where to look", span)
     .option("--doppler-hz <min:max>", "where to look; positive is toward the radar", span)
     .option("--snr-threshold <x>", "a ratio: of amplitudes for the convolution, else of powers", number)
+    .option("--site <file.json>", "where the radar and its antennas stand (default: as the recording says)")
     .option("--swap-iq", "exchange I and Q");
 }

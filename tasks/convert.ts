@@ -24,6 +24,7 @@ export default function define(command: Command): void {
     .option("--from <time>", "keep what begins at or after this UTC time")
     .option("--to <time>", "keep what begins before this UTC time")
     .option("--workflow <file.ts>", "cut a continuous capture into this experiment's sweeps")
+    .option("--site <file.json>", "the site, whose antennas say how many signals there are")
     .action(run);
   withLayoutFlags(withWaveformFlags(command));
 }

@@ -1,5 +1,17 @@
 import type { Command } from "commander";
-import { beatHz, defineRadar, type DesignFigures, designFigures, type Radar } from "../mod.ts";
+import {
+  type ArrayFigures,
+  arrayFigures,
+  beatHz,
+  defineRadar,
+  type DesignFigures,
+  designFigures,
+  type Radar,
+  raysSpec,
+  readSite,
+  savePlot,
+  type SiteDescription,
+} from "../mod.ts";
 import { number, printJson, printTable } from "./support.ts";
 import { type WaveformFlags, withWaveformFlags, workflowOf } from "./waveform_flags.ts";
 
@@ -7,6 +19,8 @@ interface Flags extends WaveformFlags {
   sampleRateHz?: number;
   dopplerHz: number;
   json?: boolean;
+  site?: string;
+  plot?: string;
 }
 
 /** The farthest range at which an echo with this Doppler shift, of either sign, stays below Nyquist. */
@@ -30,13 +44,47 @@ function ddsRows({ dds }: DesignFigures): [string, string][] {
   });
 }
 
+function arrayRows(a: ArrayFigures): [string, string][] {
+  const way = ({ azimuthDeg, elevationDeg }: Pick<ArrayFigures, "azimuthDeg" | "elevationDeg">) =>
+    `azimuth ${azimuthDeg.toFixed(1)}°, elevation ${elevationDeg.toFixed(1)}°`;
+  const errors = Object.entries({ azimuth: a.azimuthErrDeg, elevation: a.elevationErrDeg }).flatMap(([name, deg]) =>
+    deg ? [`${rounded(deg, 2)}° of ${name}`] : []
+  );
+  const shown = a.ambiguities.slice(0, 8), more = a.ambiguities.length - shown.length;
+  return [
+    [
+      "Array",
+      `${a.antennas} antennas, ${a.geometry === "line" ? "in a line, which gives a cone angle only" : a.geometry}; ${
+        rounded(a.baselineWavelengths)
+      } wavelengths across`,
+    ],
+    ["For an echo at", way(a)],
+    [
+      "Angular resolution",
+      Number.isFinite(a.resolutionDeg) ? `${rounded(a.resolutionDeg)}° in azimuth` : "none in azimuth",
+    ],
+    ["1° of phase error is", errors.join(", ")],
+    ...shown.map((
+      other,
+    ): [string, string] => ["Ambiguous with", `${way(other)}: the phases differ by ${other.misfitDeg.toFixed(0)}°`]),
+    ...more || !shown.length
+      ? [["Ambiguous with", more ? `${more} more` : "no other direction"] as [string, string]]
+      : [],
+  ];
+}
+
 async function run(flags: Flags): Promise<void> {
-  const { waveform, receiver, station } = (await workflowOf(flags, { anyBand: true }))!;
+  const { waveform, receiver, station, site: own } = (await workflowOf(flags, { anyBand: true }))!;
   const radar = defineRadar(waveform, { ...receiver, sampleRateHz: flags.sampleRateHz ?? receiver?.sampleRateHz });
   const f = designFigures(radar, station);
   const dopplerHz = Math.min(Math.abs(flags.dopplerHz), f.maxDopplerHz);
   const withDopplerKm = reachKm(radar, f, dopplerHz);
-  if (flags.json) return printJson({ radar, ...f, dopplerHz, maxRangeAtDopplerKm: withDopplerKm });
+  const site = flags.site ? readSite(flags.site) : own as SiteDescription | undefined;
+  const array = site?.antennas?.length! > 1 ? arrayFigures(radar, site!) : undefined;
+  if (flags.plot) await savePlot(raysSpec(radar), flags.plot);
+  if (flags.json) {
+    return printJson({ radar, ...f, dopplerHz, maxRangeAtDopplerKm: withDopplerKm, ...array && { array } });
+  }
   const ranges: [string, string][] = [
     ["Range resolution", distance(f.rangeResolutionKm)],
     [
@@ -66,6 +114,7 @@ async function run(flags: Flags): Promise<void> {
         rounded(f.maxDopplerHz * f.velocityResolutionMS / f.frequencyResolutionHz)
       } m/s)`,
     ],
+    ...array ? arrayRows(array) : [],
     ...ddsRows(f),
   ]);
 }
@@ -76,6 +125,8 @@ export default function define(command: Command): void {
     .option("--workflow <file.ts>", "take the waveform and the receiver from this experiment")
     .option("--sample-rate-hz <hz>", "of the receiver", number)
     .option("--doppler-hz <hz>", "also give the greatest range at this Doppler shift", number, 500)
+    .option("--site <file.json>", "also give the resolution and the ambiguities of these antennas")
+    .option("--plot <file>", "draw range, elevation and height, as .png, .svg or .pdf")
     .option("--json", "print JSON")
     .action(run);
   withWaveformFlags(command);

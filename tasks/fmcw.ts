@@ -14,6 +14,7 @@ const COMMANDS: Record<string, () => Promise<{ default: (command: Command) => vo
   simulate: () => import("./simulate.ts"),
   design: () => import("./design.ts"),
   convert: () => import("./convert.ts"),
+  calibrate: () => import("./calibrate.ts"),
   record: () => import("./record.ts"),
   doctor: () => import("./doctor.ts"),
   monitor: () => import("./monitor.ts"),

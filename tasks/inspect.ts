@@ -23,6 +23,7 @@ function asJson(found: Inspection): object {
       samples_per_sweep: radar.samplesPerSweep,
       delay_s: radar.delayS,
       signal: radar.signal,
+      ...radar.antennas && { antennas: radar.antennas },
     },
     sync: sync && { channel: sync.channel, ramp_s: sync.rampS },
     ...{ frequency_hz: found.frequencyHz, notes, warnings },
@@ -42,6 +43,7 @@ function asRows(found: Inspection): [string, string][] {
       design && `${design.kind}, ${design.bandHz.map((hz) => short(hz / 1e6, 8)).join(" to ")} MHz, ` +
         `${short(design.sweepS * 1e3)} ms and ${radar.samplesPerSweep} samples a sweep`,
     ],
+    ["Antennas", radar?.antennas?.toString()],
     ["Tuned to", found.frequencyHz !== undefined && `${short(found.frequencyHz / 1e6, 10)} MHz`],
     ["Sync", sync && `channel ${sync.channel}, ramps of ${short(sync.rampS * 1e3)} ms`],
     [
@@ -70,6 +72,7 @@ export default function define(command: Command): void {
     .argument("<file>")
     .option("--json", "print JSON")
     .option("--workflow <file.ts>", "also cut a continuous capture into this experiment's sweeps")
+    .option("--site <file.json>", "the site, whose antennas say how many signals there are")
     .action(run);
   withLayoutFlags(withWaveformFlags(command));
 }

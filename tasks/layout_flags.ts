@@ -46,10 +46,10 @@ export function splitLayout<Flags extends object>(flags: Flags): [Layout, Flags]
 }
 
 /** What those flags, and those of the radar, say of a file. */
-export async function setupOf(recording: string, flags: WaveformFlags): Promise<FileSetup> {
+export async function setupOf(recording: string, flags: WaveformFlags & { site?: string }): Promise<FileSetup> {
   const [given] = splitLayout(flags);
   checkUsage(() => checkLayout(given));
-  const { waveform, receiver, layout, steps } = await workflowOf(flags, { recording, layout: given }) ??
+  const { waveform, receiver, layout, steps, site } = await workflowOf(flags, { recording, layout: given }) ??
     {} as FileSetup;
-  return { waveform, receiver, steps, layout: { ...layout, ...given } };
+  return { waveform, receiver, steps, site: flags.site ?? site, layout: { ...layout, ...given } };
 }

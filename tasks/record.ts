@@ -34,13 +34,16 @@ async function stop({ port, workflow }: Flags): Promise<void> {
 async function run(flags: Flags): Promise<void> {
   const { out, site, durationS, transmit, emulate, preset, seed } = flags;
   if (!out) throw new UsageError("--out DIR is needed: it says where the recordings go");
-  if (transmit && !site) throw new UsageError("--transmit needs --site FILE.json, which states the licensed band");
+  const workflow = flags.workflow ? await loadWorkflow(flags.workflow) : undefined;
+  if (transmit && !site && !workflow?.site) {
+    throw new UsageError("--transmit needs --site FILE.json, which states the licensed band");
+  }
   if (flags.port) throw new UsageError("--port goes with --stop. To record, set station.port in the workflow");
   if (!emulate && (preset || seed !== undefined)) throw new UsageError("--preset and --seed go with --emulate");
   if (durationS !== undefined && durationS <= 0) throw new UsageError("--duration-s must be above 0");
   const summary = await record({
     ...{ out, site, durationS, transmit, seed, warn },
-    workflow: flags.workflow ? await loadWorkflow(flags.workflow) : undefined,
+    workflow,
     emulate: preset ?? emulate,
     [transmit ? "announce" : "started"]: (card: string) =>
       console.log(`${transmit ? "Transmitting and recording" : "Recording"} to ${out} (${card})`),
@@ -65,7 +68,7 @@ export default function define(command: Command): void {
     .option("--workflow <file.ts>", "the experiment and its station (default: the 2004 radar)")
     .option("--duration-s <s>", "stop after this long (default: at Ctrl-C or SIGTERM)", number)
     .addOption(new Option("--transmit", "drive the real synthesiser; needs --site").conflicts("emulate"))
-    .option("--site <file.json>", "the site's name and licensed band")
+    .option("--site <file.json>", "the site's name, licensed band, position and antennas")
     .option("--emulate", "use the emulated station")
     .option("--preset <name>", "with --emulate: hear this preset's scene")
     .option("--seed <n>", "with --emulate: the seed of the scene", number)

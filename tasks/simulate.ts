@@ -7,8 +7,10 @@ import {
   PRESET_NAMES,
   type PresetName,
   type Radar,
+  readSite,
   saveSimulation,
   type Scene,
+  type SiteDescription,
   velocityMS,
 } from "../mod.ts";
 import { interruptibly, number, printTable, UsageError, warn } from "./support.ts";
@@ -21,6 +23,7 @@ interface Flags extends WaveformFlags {
   seed?: number;
   durationS?: number;
   list?: boolean;
+  site?: string;
 }
 
 /** For a radar that cannot reach the aurora: one target that approaches, and one that recedes. */
@@ -39,7 +42,7 @@ function twoTargets(radar: Radar): Scene {
 async function chosen(flags: Flags): Promise<{ radar: Radar; scene: Scene; integrationS?: number }> {
   const event = preset(flags.preset ?? "fig-5.12"), { sampleRateHz } = flags, workflow = await workflowOf(flags);
   if (!workflow) return sampleRateHz ? { ...event, radar: defineRadar(event.radar.waveform, { sampleRateHz }) } : event;
-  const { waveform, receiver, source, integrationS } = workflow,
+  const { waveform, receiver, source, integrationS, site } = workflow,
     short = !flags.workflow && waveform.segments[0].durationS < 0.1;
   const radar = defineRadar(waveform, { ...short && { delayS: 0 }, ...receiver, ...sampleRateHz && { sampleRateHz } });
   const usual = designFigures(radar).maxRangeKm < 500 ? twoTargets(radar) : event.scene;
@@ -47,7 +50,7 @@ async function chosen(flags: Flags): Promise<{ radar: Radar; scene: Scene; integ
   if (!scene || !("echoes" in scene)) {
     throw new InputError(`${flags.workflow} has no scene as its source: give it one, or add --preset`);
   }
-  return { radar, scene, integrationS };
+  return { radar, scene: site ? { site: site as SiteDescription, ...scene } : scene, integrationS };
 }
 
 async function run(file: string | undefined, flags: Flags): Promise<void> {
@@ -57,7 +60,11 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
   if (flags.durationS !== undefined && flags.durationS <= 0) throw new UsageError("--duration-s must be above 0");
   const { radar, scene, integrationS } = await chosen(flags);
   const { seed = scene.seed, durationS = scene.durationS } = flags;
-  const saved = await interruptibly(() => saveSimulation(path, radar, { ...scene, seed, durationS }, { integrationS }));
+  const saved = await interruptibly(() =>
+    saveSimulation(path, radar, { ...scene, seed, durationS, ...flags.site && { site: readSite(flags.site) } }, {
+      integrationS,
+    })
+  );
   saved.warnings.forEach(warn);
   printTable([["Recording", `${path} (${saved.sweeps} sweeps)`], ["Truth", saved.truthPath]]);
 }
@@ -69,6 +76,7 @@ export default function define(command: Command): void {
     .option("--out <file>", "the recording to write, such as scene.rdat24.gz")
     .addOption(new Option("--preset <name>", "an event of the thesis (default: fig-5.12)").choices(PRESET_NAMES))
     .option("--workflow <file.ts>", "use this radar, and without --preset its scene")
+    .option("--site <file.json>", "hear the scene on these antennas")
     .option("--seed <n>", "a whole number; the same seed gives the same samples", number)
     .option("--duration-s <s>", "default: the scene's", number)
     .option("--list", "describe the presets")

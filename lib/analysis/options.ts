@@ -28,7 +28,7 @@ export interface AnalyseOptions extends Overrides {
 /** Throws an error that names the wrong option, if there is one. It reads no file. */
 export function checkAnalyseOptions(options: AnalyseOptions): void {
   checkOptions("options", options, { workers: { unit: "workers", min: 0, max: 64, integer: true } }, [
-    ...["workflow", "method", "integrationS", "rangeKm", "dopplerHz", "snrThreshold", "swapIq"],
+    ...["workflow", "method", "integrationS", "rangeKm", "dopplerHz", "snrThreshold", "swapIq", "site"],
     ...["layout", "from", "to", "cache", "onWarning", "onProgress"],
   ]);
   checkOverrides(options);

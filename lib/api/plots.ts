@@ -16,11 +16,13 @@ import { noteOutputs, type Saved } from "../results/save.ts";
 
 export {
   dopplerTime,
+  echoMap,
   fitResiduals,
   histograms,
   inspector,
   iqSeries,
   meteorDays,
+  meteorHeights,
   meteorRate,
   meteorTrail,
   type PlotColor,
@@ -29,10 +31,12 @@ export {
   rangeDoppler,
   rangeDopplerSeries,
   rangeTime,
+  skyMap,
   snrAndConvolution,
   spectrum,
   summary,
   widthVelocity,
+  windTime,
 } from "../plot/requests.ts";
 export type { ComparisonOptions, MapOptions, PlotOptions, PlotSpec, ReportOptions };
 export { renderPng, renderSvg } from "../plot/render/render.ts";
@@ -49,6 +53,11 @@ export function plotSpec(request: PlotRequest, run: RunView, options: PlotOption
 /** One range-Doppler map as a Vega-Lite spec, with the radar's velocities along its top. */
 export function mapSpec(map: RangeDopplerMap, radar: Radar, options: MapOptions = {}): PlotSpec {
   return show(specs.mapSpec(map, radar, options));
+}
+
+/** Height against range for rays of several elevations, out to where a radar sees (as Cooper 2006, figure 3.1). */
+export function raysSpec(radar: Radar, options: PlotOptions = {}): PlotSpec {
+  return show(specs.raysSpec(radar, options));
 }
 
 /** The rows of a comparison against time, and the differences of those that match, as a Vega-Lite spec. */

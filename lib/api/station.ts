@@ -4,7 +4,6 @@ import type { DoctorOptions } from "../station/doctor/doctor.ts";
 import type { Finding } from "../station/doctor/finding.ts";
 import type { RecordOptions, RecordSummary } from "../station/options.ts";
 
-export type { Site } from "../hardware/site.ts";
 export type { Station } from "../hardware/station.ts";
 export type { StationOptions } from "../station/setup.ts";
 export type { DoctorOptions, Finding, RecordOptions, RecordSummary };

@@ -50,6 +50,7 @@ export function blankImpulses(options: { threshold?: number } = {}): SweepStep {
 
 /**
  * Makes a step from a function of one sweep, which returns new samples and leaves the given ones as they are.
+ * With several antennas it is called for each.
  * Nothing can tell when such a function changes, so its spectra are not cached.
  */
 export function eachSweep(change: (sweep: Sweep, radar: Radar) => Float32Array): SweepStep {

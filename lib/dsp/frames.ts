@@ -71,6 +71,28 @@ export interface Spectra extends SegmentArrays {
    * @internal
    */
   readonly sightings?: readonly Sighting[];
+  /** With several antennas, `values` is their mean, whose noise is that of this many independent ones. */
+  readonly independentAntennas?: number;
+  /**
+   * With several antennas, one for each of `values`.
+   * @internal
+   */
+  readonly cross?: readonly CrossSpectrum[];
+}
+
+/**
+ * The products of every two antennas, in the bins that stand out. See angles/cross.ts.
+ * @internal
+ */
+export interface CrossSpectrum {
+  readonly bins: Int32Array;
+  /** A packed matrix for each of those, in units of each antenna's noise floor. */
+  readonly matrices: Float32Array;
+  /** The power of noise and hum in each, in the same units. */
+  readonly noise: Float32Array;
+  /** That unit, as a power. */
+  readonly floor: number;
+  readonly looks: number;
 }
 
 /** Averaged magnitudes after smoothing or mirror subtraction, which may be negative. */

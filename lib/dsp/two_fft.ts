@@ -7,17 +7,17 @@ import { axisOver } from "./convolution/map.ts";
 import type { RangeDopplerMap, Spectra } from "./frames.ts";
 import { hannOffset } from "./numerics/taper.ts";
 import { inSearch, type Search } from "./search.ts";
-import { medianInPlace, runningMedian } from "./numerics/statistics.ts";
+import { gammaQuantile, meanExceeded, medianInPlace, runningMedian } from "./numerics/statistics.ts";
 
 /** The chance that noise alone gives a row in one window, at the default threshold. */
 const FALSE_ALARMS = 1e-3;
 
 /** The mean noise power of each range cell. The median over Doppler ignores echoes, and that over range steadies it. */
-function noisePower({ values }: Spectra): Float32Array {
+function noisePower({ values, independentAntennas = 1 }: Spectra): Float32Array {
   const column = new Float32Array(values.length);
   const medians = values[0].map((_, k) => {
     values.forEach((row, d) => column[d] = row[k]);
-    return medianInPlace(column) / Math.LN2;
+    return medianInPlace(column) / (independentAntennas > 1 ? gammaQuantile(independentAntennas, 0) : Math.LN2);
   });
   const steady = runningMedian(medians, Math.ceil(1000 / values.length));
   // A cell far above its neighbours at every Doppler shift holds clutter or a fluctuating echo's skirts.
@@ -37,7 +37,7 @@ export function twoFftEchoes(spectra: Spectra, search: Search, threshold?: numbe
   const hzPerKm = beatHzPerKm(radar.waveform.segments[0]);
   const noise = noisePower(spectra);
   // The margin allows for the noise being an estimate.
-  const limit = threshold ?? 1.2 * Math.log(count * zero / FALSE_ALARMS);
+  const limit = threshold ?? 1.2 * meanExceeded(Math.log(count * zero / FALSE_ALARMS), spectra.independentAntennas);
   const row = (d: number) => values[(d + 2 * count) % count];
   const peaks: { k: number; d: number; power: number }[] = [];
   for (let d = 0; d < count; d++) {
@@ -87,5 +87,5 @@ export function twoFftMap(spectra: Spectra, search: Search): RangeDopplerMap {
 /** The averaged power spectrum that the Doppler bins add up to. */
 export function summedOverDoppler(spectra: Spectra): Spectra {
   const sum = spectra.values[0].map((_, k) => spectra.values.reduce((total, row) => total + row[k], 0));
-  return { ...spectra, measure: "power", values: [sum], dopplerBinHz: undefined };
+  return { ...spectra, measure: "power", values: [sum], dopplerBinHz: undefined, cross: undefined };
 }

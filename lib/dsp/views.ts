@@ -3,6 +3,7 @@
 import type { PointEcho } from "../radar/beat.ts";
 import type { Span } from "../radar/checks.ts";
 import type { Echo, EchoFlag, EchoType } from "../radar/echo.ts";
+import type { SiteDescription } from "../radar/site.ts";
 import type { Time } from "../radar/time.ts";
 import type { Trail } from "../radar/trail.ts";
 import type { Radar, Sweep } from "../radar/radar.ts";
@@ -124,6 +125,28 @@ export interface HourCount {
   readonly trailsPerHourErr?: number;
 }
 
+/** One bin of time and height: a row of `winds.csv`. Without enough trails from enough directions, it has no wind. */
+export interface Wind {
+  /** The Unix time at which the bin begins. */
+  readonly timeS: number;
+  /** Its length. */
+  readonly durationS: number;
+  /** Its middle. */
+  readonly heightKm: number;
+  /** From its bottom to its top. */
+  readonly depthKm: number;
+  /** How many trails were used. */
+  readonly trails: number;
+  /** Toward the east. */
+  readonly eastMS?: number;
+  /** Toward the north. */
+  readonly northMS?: number;
+  /** Its standard error. */
+  readonly eastErrMS?: number;
+  /** Its standard error. */
+  readonly northErrMS?: number;
+}
+
 /** A whole run. */
 export interface RunView {
   /** The workflow's name. */
@@ -144,6 +167,10 @@ export interface RunView {
   readonly echoes: readonly Echo[];
   /** The rows of meteors.csv, if meteors were sought. */
   readonly meteors?: readonly Trail[];
+  /** Where the radar stands, if that is known. */
+  readonly site?: SiteDescription;
+  /** The rows of winds.csv, if trails have directions. */
+  readonly winds?: readonly Wind[];
   /** The rows of events.csv. */
   readonly events: readonly EchoEvent[];
   /** One for each hour in which a window began. */

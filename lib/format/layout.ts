@@ -1,10 +1,12 @@
 // What the user says about a file that does not say it itself.
 
 import { checkChoice, checkOptions, type Span } from "../radar/checks.ts";
-import type { Receiver } from "../radar/radar.ts";
+import { type Receiver, receiverAt } from "../radar/radar.ts";
+import type { SiteDescription } from "../radar/site.ts";
 import { parseUtc, type Time } from "../radar/time.ts";
 import type { Waveform } from "../radar/waveform.ts";
 import { parseDatatype } from "./datatype.ts";
+import { siteFrom } from "./site.ts";
 
 /** Where things are in a WAV, SigMF or headerless file. Channels count from 0, and a complex sample is two. */
 export interface Layout {
@@ -14,6 +16,8 @@ export interface Layout {
   q?: number;
   /** For a real signal. Default: the first channel that is not the sync. */
   beat?: number;
+  /** With several antennas: the first channel of each. Default: each follows the one before. */
+  antennaChannels?: readonly number[];
   /** A square wave that is high during the up sweep. It is found if not given. */
   sync?: number;
   /** The sync is low during the up sweep instead. */
@@ -46,6 +50,8 @@ export interface FileSetup {
   receiver?: Partial<Receiver>;
   /** Where things are in the file. */
   layout?: Layout;
+  /** Its antennas are as many as an unmarked file is taken to have, unless the receiver says. */
+  site?: SiteDescription | string;
   /** Looked at only to see whether one of them swaps I and Q, and where they search. */
   steps?: readonly { readonly step?: { readonly name: string; readonly options?: object } }[];
   /** Takes the place of the steps' search. With no receiver's rate, only the band that it needs is kept. */
@@ -53,7 +59,8 @@ export interface FileSetup {
 }
 
 /** A setup as plain data, which can key the cache and pass to a worker. */
-export function plainSetup({ waveform, receiver, layout, steps, search }: FileSetup): FileSetup {
+export function plainSetup({ waveform, receiver: given, layout, steps, search, site }: FileSetup): FileSetup {
+  const receiver = receiverAt(siteFrom(site), given);
   const swapped = steps?.some(({ step }) => step?.name === "swapIq");
   const searches = [search, ...steps?.map(({ step }) => step?.options as FileSetup["search"]) ?? []];
   const [rangeKm, dopplerHz] = (["rangeKm", "dopplerHz"] as const).map((key) => searches.find((s) => s?.[key])?.[key]);
@@ -73,7 +80,7 @@ export function checkLayout(layout: Layout): void {
     sampleRateHz: RATE_LIMITS,
     carrierHz: { unit: "Hz", min: -5e8, max: 5e8 },
     qLateFrames: { unit: "frames", min: -2, max: 2, integer: true },
-  }, ["invertSync", "swapped", "sweepsEndToEnd", "start", "datatype"]);
+  }, ["invertSync", "swapped", "sweepsEndToEnd", "start", "datatype", "antennaChannels"]);
   for (const key of ["invertSync", "swapped", "sweepsEndToEnd"] as const) {
     checkChoice(`layout.${key}`, layout[key] ?? false, [true, false]);
   }

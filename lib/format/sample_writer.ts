@@ -128,6 +128,7 @@ async function writeSamples(
       wave_speed_m_s: s.waveSpeedMS,
     })),
     "fmcw:samples_per_sweep": radar?.samplesPerSweep,
+    "fmcw:antennas": radar?.antennas,
     "fmcw:delay_s": radar?.delayS,
     "fmcw:archive_header": header && headerFields(header),
     "fmcw:notes": notes,

@@ -1,4 +1,5 @@
 import { checkChoice, checkOptions, InputError } from "../radar/checks.ts";
+import { antennaChannels } from "../radar/radar.ts";
 
 /** The sample formats that can be captured, in order of preference. The names are ALSA's. */
 export const SAMPLE_FORMATS = ["S32_LE", "S24_3LE", "S24_LE", "S16_LE"] as const;
@@ -20,6 +21,8 @@ export interface Station {
   q?: number;
   /** For a real signal. Default: the first channel that is not the sync. */
   beat?: number;
+  /** With several antennas: the lower channel of each. Default: they follow the first, passing over the sync or the pin. */
+  antennaChannels?: readonly number[];
   /** A square wave that is high during the up sweep, from a radar that sweeps by itself. */
   sync?: number;
   /** A spare channel that is wired to the board's sweep pin. The converter's delay is then measured at each turn. */
@@ -55,7 +58,7 @@ export function checkStation(station: Station): void {
     referenceHz: { unit: "Hz", min: 5e6, max: 400e6 },
     reopenS: { unit: "s", min: 0, max: 3600 },
     sweepsPerFile: { unit: "sweeps", min: 1, max: 10_000, integer: true },
-  }, ["device", "format", "port", "selection"]);
+  }, ["device", "format", "port", "selection", "antennaChannels"]);
   for (const [field, example] of [["device", DEFAULT_DEVICE], ["port", DEFAULT_PORT]] as const) {
     const name = station[field];
     if (name !== undefined && (typeof name !== "string" || name === "" || name.includes("\0"))) {
@@ -69,8 +72,8 @@ export function checkStation(station: Station): void {
   }
 }
 
-/** The channels to capture: I and Q, or the beat, and then the sync or the sweep pin if there is one. */
-export function stationChannels(station: Station, signal: "iq" | "real"): number[] {
+/** The channels to capture: each antenna's I and Q or beat, and then the sync or the sweep pin if there is one. */
+export function stationChannels(station: Station, signal: "iq" | "real", antennas = 1): number[] {
   const { i, q, beat, sweepPin, sync = sweepPin, channels = Infinity } = station;
   if (sweepPin !== undefined && station.sync !== undefined) {
     throw new InputError("station.sync is for a radar that sweeps by itself, and station.sweepPin for ours: give one");
@@ -78,7 +81,8 @@ export function stationChannels(station: Station, signal: "iq" | "real"): number
   if (signal === "real" ? i !== undefined || q !== undefined : beat !== undefined) {
     throw new InputError(`station.beat goes with receiver.signal "real", and station.i and station.q with "iq"`);
   }
-  const used = signal === "real" ? [beat ?? (sync === 0 ? 1 : 0)] : [i ?? 0, q ?? 1];
+  const first = signal === "real" ? [beat ?? (sync === 0 ? 1 : 0)] : [i ?? 0, q ?? 1];
+  const used = antennaChannels(first, antennas, sync, station.antennaChannels);
   if (sync !== undefined) used.push(sync);
   const twice = used.find((channel, at) => used.indexOf(channel) < at);
   if (twice !== undefined) throw new InputError(`The station gives channel ${twice} two jobs`);

@@ -1,8 +1,9 @@
 // From any recording to the archive format, SigMF or WAV.
 
 import { dirname } from "node:path";
+import { siteFrom } from "../format/site.ts";
 import { counted, InputError } from "../radar/checks.ts";
-import type { Recording, Sweep } from "../radar/radar.ts";
+import { type Recording, signalsOf, type Sweep } from "../radar/radar.ts";
 import { type Conversion, type ConvertOptions, targetOf, timeSpan } from "./convert_options.ts";
 import { fileError } from "../format/files.ts";
 import { unusedLayout } from "../format/layout.ts";
@@ -17,7 +18,7 @@ import {
   writeSigmfPair,
   writeWav,
 } from "../format/sample_writer.ts";
-import { fileWarnings, frameReader, sampleBlocks, type SampleFile } from "../format/samples.ts";
+import { fileWarnings, frameReader, type Origin, sampleBlocks, type SampleFile } from "../format/samples.ts";
 import { markDelayS } from "../format/sigmf/timeline.ts";
 import { findSync } from "./cutting/sync_search.ts";
 
@@ -55,10 +56,12 @@ async function* selected(recording: Recording, job: Job): AsyncGenerator<Sweep> 
 async function* fitting24Bits(sweeps: AsyncIterable<Sweep>, { input, warn }: Job): AsyncGenerator<Sweep> {
   let peak = 0, over = 0;
   for await (const sweep of sweeps) {
-    for (let i = 0; i < sweep.iq.length; i++) {
-      const size = Math.abs(sweep.iq[i]);
-      if (size > peak) peak = size;
-      if (size > 1) over++;
+    for (const iq of signalsOf(sweep)) {
+      for (let i = 0; i < iq.length; i++) {
+        const size = Math.abs(iq[i]);
+        if (size > peak) peak = size;
+        if (size > 1) over++;
+      }
     }
     if (peak > 1.5) break;
     yield sweep;
@@ -85,16 +88,30 @@ function annotationsOf({ annotations = [], runs, marks, sampleRateHz }: SampleFi
   });
 }
 
+/** A site that is given takes the place of the file's own. */
+function originWithSite(file: AnyFile, options: ConvertOptions): Origin {
+  const origin = originOf(file), site = siteFrom(options.site);
+  return site ? { ...origin, notes: { ...origin.notes, site } } : origin;
+}
+
 function sweepFrames(file: AnyFile, recording: Recording, options: ConvertOptions, job: Job): Frames {
-  const { radar } = recording, complex = radar.signal === "iq", { samples } = file;
+  const { radar } = recording,
+    complex = radar.signal === "iq",
+    { samples } = file,
+    channels = (complex ? 2 : 1) * (radar.antennas ?? 1);
   const startS = samples && fileStartS(samples, options.layout) || 0;
   // A carrier that has been moved to 0 Hz is no longer where the source was tuned.
   const frequencyHz = recording.carrierHz === 0
     ? radar.waveform.segments[0].startHz
     : samples?.frequencyHz ?? samples?.runs[0].frequencyHz;
   async function* blocks(): Frames["blocks"] {
-    for await (const { timeS, segment, iq } of selected(recording, job)) {
-      const values = complex ? iq : iq.filter((_, i) => i % 2 === 0);
+    for await (const { timeS, segment, ...sweep } of selected(recording, job)) {
+      const values = new Float32Array(channels * radar.samplesPerSweep);
+      signalsOf(sweep).forEach((iq, m) => {
+        for (let i = 0; i < iq.length; i += complex ? 1 : 2) {
+          values[(i >> 1) * channels + (complex ? 2 * m + i % 2 : m)] = iq[i];
+        }
+      });
       const firstS = Math.round(timeS * 1e6) / 1e6 + markDelayS(radar);
       yield { values, capture: { timeS: firstS, segment, frequencyHz, afterS: firstS - startS } };
     }
@@ -103,11 +120,11 @@ function sweepFrames(file: AnyFile, recording: Recording, options: ConvertOption
   const { sampleRateHz } = radar;
   const annotations = samples && annotationsOf(samples);
   return {
-    ...originOf(file),
+    ...originWithSite(file, options),
     annotations,
     radar,
     sampleRateHz,
-    channels: complex ? 2 : 1,
+    channels,
     complex,
     bits,
     blocks: blocks(),
@@ -116,7 +133,8 @@ function sweepFrames(file: AnyFile, recording: Recording, options: ConvertOption
 
 /** A continuous capture as it is, with all its channels and gaps. */
 function plainFrames(file: SampleFile, options: ConvertOptions, job: Job): Frames {
-  const { sampleRateHz, channels, encoding, sampleBytes, notes, credits } = file;
+  const { sampleRateHz, channels, encoding, sampleBytes, credits } = file, site = siteFrom(options.site);
+  const notes = site ? { ...file.notes, site } : file.notes;
   const startS = fileStartS(file, options.layout), read = frameReader(file);
   async function* blocks(): Frames["blocks"] {
     for (const run of file.runs) {
@@ -164,7 +182,7 @@ export async function convert(input: string, output: string, options: ConvertOpt
   let files = [output];
   if (target === "archive") {
     const sweeps = selected(recording!, job);
-    const { credits = {}, ...origin } = originOf(file), { "core:extensions": _, ...fields } = credits;
+    const { credits = {}, ...origin } = originWithSite(file, options), { "core:extensions": _, ...fields } = credits;
     const sigmf = { ...fields, ...file.samples?.frequencyHz && { "core:frequency": file.samples.frequencyHz } };
     const theirs = !file.samples?.marks && Object.keys(sigmf).length, lost = file.samples?.annotations?.length;
     if (lost) {

@@ -50,7 +50,7 @@ export function timeSpan({ from, to }: ConvertOptions): [number, number] {
 
 /** Throws an error that names what is wrong with a conversion's output name or options. It reads no file. */
 export function checkConversion(output: string, options: ConvertOptions): void {
-  checkKeys("options", options, ["waveform", "receiver", "layout", "steps", "from", "to", "onWarning"]);
+  checkKeys("options", options, ["waveform", "receiver", "layout", "steps", "site", "from", "to", "onWarning"]);
   checkLayout(options.layout ?? {});
   targetOf(output);
   timeSpan(options);

@@ -2,7 +2,7 @@
 
 import { advance, cadenceOf, cadenceSweeps, type Stamp, turnToTurnS } from "../radar/cadence.ts";
 import { counted } from "../radar/checks.ts";
-import type { Radar, Sweep } from "../radar/radar.ts";
+import { type Radar, signalsOf, type Sweep } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";
 
 /** A sample this large is taken to have met the converter's limit. Some stop a few counts short of full scale. */
@@ -53,7 +53,7 @@ class SignalWatch {
 
   constructor(readonly radar: Radar, readonly storage: Storage) {}
 
-  add({ iq, timeS }: Sweep): void {
+  add(iq: Float32Array, timeS: number): void {
     const stride = 2 * (Math.floor(iq.length / 2 / SCREENED_FRAMES) | 1);
     let peak = 0, powerI = 0, powerQ = 0, zeros = 0;
     // Differences between neighbours, so that a dead channel's offset does not count as signal.
@@ -163,11 +163,15 @@ export async function* watched(
   warn: (message: string) => void,
   storage: Storage = {},
 ): AsyncGenerator<Sweep> {
-  const signal = new SignalWatch(radar, storage), time = new TimeWatch(radar);
+  const antennas = Array.from({ length: radar.antennas ?? 1 }, () => new SignalWatch(radar, storage)),
+    time = new TimeWatch(radar);
   for await (const sweep of sweeps) {
-    signal.add(sweep);
+    signalsOf(sweep).forEach((iq, m) => antennas[m].add(iq, sweep.timeS));
     time.add(sweep);
     yield sweep;
   }
-  for (const finding of [...time.findings(), ...signal.findings()]) warn(`${path} ${finding}`);
+  const findings = antennas.flatMap((own, m) =>
+    own.findings().map((text) => radar.antennas ? `in antenna ${m} ${text}` : text)
+  );
+  for (const finding of [...time.findings(), ...findings]) warn(`${path} ${finding}`);
 }

@@ -1,5 +1,5 @@
 import { counted } from "../radar/checks.ts";
-import type { Radar, Sweep } from "../radar/radar.ts";
+import { type Radar, signalsOf, type Sweep } from "../radar/radar.ts";
 import type { FileSetup } from "../format/layout.ts";
 import { type AnyFile, archiveSweeps, openFile, recordingOf } from "./open.ts";
 import { isWebFile } from "../format/archive/open.ts";
@@ -140,13 +140,13 @@ async function inspectSamples(opened: AnyFile, file: SampleFile, setup: FileSetu
 
 async function inspectArchive(file: RdatFile): Promise<Inspection> {
   const { radar, extension } = file;
-  const levels = [new Level(), new Level()], warnings: string[] = [];
+  const levels = Array.from({ length: 2 * (radar.antennas ?? 1) }, () => new Level()), warnings: string[] = [];
   const warn = (message: string) => void warnings.push(message);
   let sweeps = 0;
   async function* measured(): AsyncGenerator<Sweep> {
     for await (const sweep of rdatSweeps(file, warn)) {
       sweeps++;
-      levels.forEach((level, c) => level.add(sweep.iq, c, 2));
+      levels.forEach((level, c) => level.add(signalsOf(sweep)[c >> 1], c % 2, 2));
       yield sweep;
     }
   }

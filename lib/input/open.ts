@@ -1,4 +1,5 @@
 import { type Named, readName } from "../format/names.ts";
+import { siteFrom, siteInNotes } from "../format/site.ts";
 import { InputError } from "../radar/checks.ts";
 import type { Recording } from "../radar/radar.ts";
 import { waveformKind } from "../radar/waveform.ts";
@@ -113,9 +114,11 @@ export function recordingOf(file: AnyFile, setup: FileSetup, unpack?: (file: Rda
 /** A file as a recording. */
 export async function openRecording(path: string, setup: FileSetup = {}): Promise<Recording> {
   const file = await openFile(path, undefined, setup), recording = recordingOf(file, setup);
+  const site = siteFrom(setup.site) ?? siteInNotes(originOf(file).notes);
   return {
     ...recording,
     simulated: isSimulated(file),
+    ...site && { site },
     sweeps: (warn = console.warn) => recording.sweeps(warn),
   };
 }

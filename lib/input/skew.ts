@@ -5,7 +5,7 @@ import { qLateFrames } from "../dsp/spectra/skew.ts";
 import type { Layout } from "../format/layout.ts";
 import { probes, type SampleFile } from "../format/samples.ts";
 import { counted } from "../radar/checks.ts";
-import type { Recording, Sweep } from "../radar/radar.ts";
+import { mapSignals, type Recording, type Sweep } from "../radar/radar.ts";
 import { derived, signalOf } from "./cutting/tuning.ts";
 
 /** The delay is judged from about this many frames. */
@@ -19,24 +19,27 @@ function note(late: number): string {
 /** A continuous capture with its Q in time with its I. A note on that goes after the path. */
 export function aligned(
   file: SampleFile,
-  [i, q]: readonly number[],
+  signal: readonly number[],
   layout: Layout = {},
 ): { file: SampleFile; notes: string[] } {
+  const [i, q] = signal, qs = signal.filter((_, at) => at % 2);
   if (q === undefined) return { file, notes: [] };
   const look = () =>
     probes(file, 8, Math.min(LOOK_FRAMES / 8, file.frames)).map((block) => interleaved(block[i], block[q]));
   const late = layout.qLateFrames ?? (file.frames < 1024 ? 0 : qLateFrames(look()));
   if (!late) return { file, notes: [] };
   const moved = derived(file, 1, file.channels, (run) => {
-    const all = signalOf(file, run), own = signalOf(file, run, [q]);
-    return (first, frames) => all(first, frames).with(q, own(first + late, frames)[0]);
+    const all = signalOf(file, run), own = signalOf(file, run, qs);
+    return (first, frames) => {
+      const moved = own(first + late, frames);
+      return all(first, frames).map((samples, c) => moved[qs.indexOf(c)] ?? samples);
+    };
   });
   return { file: moved, notes: layout.qLateFrames ? [] : [note(late)] };
 }
 
 function shifted(sweep: Sweep, late: number): Sweep {
-  const { iq } = sweep;
-  return { ...sweep, iq: iq.map((value, at) => at % 2 ? iq[at + 2 * late] ?? value : value) };
+  return mapSignals(sweep, (iq) => iq.map((value, at) => at % 2 ? iq[at + 2 * late] ?? value : value));
 }
 
 /** The same for a recording that is in sweeps already. */

@@ -3,6 +3,7 @@
 import { dirname, join } from "node:path";
 import { constants, gunzipSync } from "node:zlib";
 import { fileError, readBytes } from "../format/files.ts";
+import { siteInNotes } from "../format/site.ts";
 import { fileSize, openFile } from "../input/open.ts";
 import { type RdatFile, rdatSweeps, unpacked } from "../format/archive/reader.ts";
 import type { Health } from "./state.ts";
@@ -110,7 +111,7 @@ export class Follower implements Feed {
     if (!file) throw fileError("follow", path, "it is not a recorder's file");
     // Only a radar that runs by itself, and is heard through a sync channel, can rest between its cycles.
     const periodS = synced ? await cadenceS(file.radar, rdatSweeps(file, () => {})) : undefined;
-    history.begin(file.radar, periodS, history.workflow.layout?.carrierHz);
+    history.begin(file.radar, periodS, history.workflow.layout?.carrierHz, siteInNotes(file.extension?.notes));
     this.#problem = undefined;
     const sweeps = growing
       ? rdatSweeps({ ...file, bytes: Infinity }, history.warn, this.#tail(file, history.warn, signal))

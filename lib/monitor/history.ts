@@ -8,6 +8,7 @@ import { Windower } from "../dsp/spectra/windows.ts";
 import { CarrierRemover } from "../dsp/mixing/carrier.ts";
 import type { Measured } from "../dsp/views.ts";
 import { hasCarrier } from "../input/carrier.ts";
+import type { SiteDescription } from "../radar/site.ts";
 import type { Time } from "../radar/time.ts";
 import type { Recent } from "./pictures.ts";
 import { messageOf } from "../radar/checks.ts";
@@ -63,12 +64,12 @@ export class History {
   }
 
   /** Announces a file's radar. Another radar starts the history again. It throws if the steps do not suit it. */
-  begin(radar: Radar, periodS?: number, carrierHz?: number): void {
+  begin(radar: Radar, periodS?: number, carrierHz?: number, site?: SiteDescription): void {
     if (this.radar && sameRadar(this.radar, radar)) return;
     this.#setup = undefined;
     this.#entries = [];
     this.revision++;
-    const plan = makePlan(this.workflow, this.overrides, radar, this.warn);
+    const plan = makePlan({ ...this.workflow, site: this.workflow.site ?? site }, this.overrides, radar, this.warn);
     resolvedSteps(plan, radar);
     const remover = hasCarrier(radar) ? new CarrierRemover(radar, carrierHz) : undefined;
     this.#setup = {

@@ -40,22 +40,22 @@ function checkMonitorOptions(options: MonitorOptions): void {
   checkOptions("monitor", options, {
     port: { unit: "", min: 0, max: 65_535, integer: true },
     speed: { unit: "", above: 0 },
-  }, ["workflow", "host", "method", "integrationS", "rangeKm", "dopplerHz", "snrThreshold", "swapIq"]);
+  }, ["workflow", "host", "method", "integrationS", "rangeKm", "dopplerHz", "snrThreshold", "swapIq", "site"]);
   checkOverrides(options);
   if (options.host !== undefined && (typeof options.host !== "string" || !options.host)) {
     throw new InputError("monitor.host must be a name or an address");
   }
 }
 
-async function openFeed(path: string, { workflow, speed }: MonitorOptions, history: History): Promise<Feed> {
+async function openFeed(path: string, { workflow, speed, site }: MonitorOptions, history: History): Promise<Feed> {
   const info = await Deno.stat(path).catch((error) => Promise.reject(fileError("read", path, error)));
   if (info.isDirectory) {
     if (speed !== undefined) throw new InputError(`A speed is for replaying a file, but ${path} is a folder`);
     return new Follower(path);
   }
-  const recording = await openRecording(path, workflow);
+  const recording = await openRecording(path, { ...workflow, site: site ?? workflow?.site });
   const periodS = await cadenceS(recording.radar, recording.sweeps(() => {}));
-  history.begin(recording.radar, periodS, recording.carrierHz);
+  history.begin(recording.radar, periodS, recording.carrierHz, recording.site);
   return new Replay(path, recording, periodS, speed ?? 1);
 }
 

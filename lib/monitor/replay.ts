@@ -5,7 +5,7 @@ import { FULL_SCALE } from "../hardware/capture/card.ts";
 import type { Health, Verdict } from "./state.ts";
 import { advance, type Stamp } from "../radar/cadence.ts";
 import { counted, messageOf } from "../radar/checks.ts";
-import type { Recording } from "../radar/radar.ts";
+import { type Recording, signalsOf } from "../radar/radar.ts";
 import { type Feed, pause } from "./feed.ts";
 import { HOLD_S } from "./health.ts";
 import type { History } from "./history.ts";
@@ -49,7 +49,7 @@ export class Replay implements Feed {
         if (signal.aborted) return;
         history.push(last = sweep);
         counts.sweeps++;
-        if (sweep.iq.some((sample) => Math.abs(sample) >= FULL_SCALE)) counts.clipped++;
+        if (signalsOf(sweep).some((iq) => iq.some((sample) => Math.abs(sample) >= FULL_SCALE))) counts.clipped++;
         this.#deliveredMs = performance.now();
       }
       history.end();

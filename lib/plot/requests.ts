@@ -18,6 +18,7 @@ export type PlotRequest =
     | { readonly kind: "powerTime"; readonly sweep?: "up" | "down"; readonly rows?: boolean }
     | { readonly kind: "summary" | "histograms" | "widthVelocity" | "meteorRate" | "meteorDays" }
     | { readonly kind: "iqSeries" | "spectrum" | "snrAndConvolution" | "rangeDoppler" | "fitResiduals" }
+    | { readonly kind: "echoMap" | "skyMap" | "meteorHeights" | "windTime" }
     | { readonly kind: "rangeDopplerSeries"; readonly count: number }
     | { readonly kind: "rangeTime"; readonly color: PlotColor }
     | { readonly kind: "dopplerTime"; readonly color: PlotColor }
@@ -140,10 +141,30 @@ export function meteorTrail(options: PlotOptions & { trail?: number } = {}): Plo
   return { kind: "meteorTrail", ...given };
 }
 
+/** The rows on a map about the site, with rings of range and contours of the magnetic aspect angle. */
+export function echoMap(options: PlotOptions = {}): PlotRequest {
+  return plain("echoMap", options);
+}
+
+/** The trails by azimuth and elevation. */
+export function skyMap(options: PlotOptions = {}): PlotRequest {
+  return plain("skyMap", options);
+}
+
+/** How many trails lay at each height. */
+export function meteorHeights(options: PlotOptions = {}): PlotRequest {
+  return plain("meteorHeights", options);
+}
+
+/** The eastward and the northward wind against height and time. */
+export function windTime(options: PlotOptions = {}): PlotRequest {
+  return plain("windTime", options);
+}
+
 const CONSTRUCTORS = {
   ...{ powerTime, summary, histograms, inspector, rangeTime, dopplerTime, widthVelocity },
   ...{ rangeDoppler, rangeDopplerSeries, fitResiduals, snrAndConvolution, spectrum, iqSeries },
-  ...{ meteorRate, meteorDays, meteorTrail },
+  ...{ meteorRate, meteorDays, meteorTrail, echoMap, skyMap, meteorHeights, windTime },
 };
 
 /** Checks one request that did not pass the type checker, and fills in its defaults. */
@@ -195,4 +216,18 @@ export function defaultPlots(method: "fit" | "convolution" | "two-fft" | "cw"): 
 /** What is added to those if the run has trails. Days are compared only if there are several. */
 export function meteorPlots({ meteors, hours }: Pick<RunView, "meteors" | "hours">): PlotRequest[] {
   return meteors?.length ? [meteorRate(), ...hours.length > 24 ? [meteorDays()] : [], meteorTrail()] : [];
+}
+
+/** What is added if its rows or trails have places. */
+export function placePlots(
+  { echoes, meteors = [], winds = [] }: Pick<RunView, "echoes" | "meteors" | "winds">,
+): PlotRequest[] {
+  const raised = meteors.filter(({ elevationDeg }) => elevationDeg !== undefined);
+  return [
+    echoes.some(({ rangeKm, latitudeDeg, azimuthDeg }) => Number.isFinite(rangeKm + (latitudeDeg ?? azimuthDeg!))) &&
+    echoMap(),
+    raised.length > 0 && skyMap(),
+    raised.some(({ heightKm }) => heightKm !== undefined) && meteorHeights(),
+    winds.some(({ eastMS }) => eastMS !== undefined) && windTime(),
+  ].filter((request) => request !== false);
 }

@@ -1,17 +1,15 @@
-/**
- * The classes of echo (Cooper 2006, section 1.4).
- * @internal
- */
-export const ECHO_TYPES = ["meteor", "I", "II", "III", "IV", "aircraft", "unknown"] as const;
+import type { Place } from "./place.ts";
 
-/** One of the classes of echo. */
-export type EchoType = typeof ECHO_TYPES[number];
+/** One of the classes of echo (Cooper 2006, section 1.4). */
+export type EchoType = "meteor" | "I" | "II" | "III" | "IV" | "aircraft" | "unknown";
+
+export const ECHO_TYPES: readonly EchoType[] = ["meteor", "I", "II", "III", "IV", "aircraft", "unknown"];
 
 /** Why a row cannot be trusted as it stands. docs/results.md explains each. */
-export type EchoFlag = "blend" | "edge" | "interference" | "poor_fit" | "floor" | "marginal";
+export type EchoFlag = "blend" | "edge" | "interference" | "poor_fit" | "floor" | "marginal" | "lobe" | "direction";
 
 /** One echo in one window: a row of `echoes.csv`. Widths, extents and errors are standard deviations. */
-export interface Echo {
+export interface Echo extends Place {
   /** Unix time of the window's first sweep. */
   timeS: number;
   /** The length of the window. */

@@ -1,4 +1,5 @@
 import { checkChoice, checkOptions, checkShape, InputError } from "./checks.ts";
+import { MOST_ANTENNAS, type SiteDescription } from "./site.ts";
 import { sameWaveform, type Waveform, waveform as checkWaveform } from "./waveform.ts";
 import { COOPER_RECEIVER } from "./cooper.ts";
 
@@ -12,6 +13,8 @@ export interface Receiver {
   readonly delayS: number;
   /** A real signal has no Q channel, so the sign of a beat frequency is lost. */
   readonly signal: "iq" | "real";
+  /** How many antennas are sampled together, up to 16. Default 1. */
+  readonly antennas?: number;
 }
 
 /** All that is needed to turn samples into range and Doppler. */
@@ -28,6 +31,23 @@ export interface Sweep {
   readonly segment: number;
   /** I and Q interleaved, with full scale at +-1. Q is zero for a real signal. */
   readonly iq: Float32Array;
+  /** With several antennas: the same for the second and those after it. */
+  readonly others?: readonly Float32Array[];
+}
+
+/** The samples of each of a sweep's antennas. */
+export function signalsOf({ iq, others = [] }: Pick<Sweep, "iq" | "others">): Float32Array[] {
+  return [iq, ...others];
+}
+
+/** The fields of a sweep that hold these antennas' samples. */
+export function asSignals([iq, ...others]: readonly Float32Array[]): Pick<Sweep, "iq" | "others"> {
+  return others.length ? { iq, others } : { iq };
+}
+
+/** A sweep with each antenna's samples replaced. */
+export function mapSignals(sweep: Sweep, change: (iq: Float32Array, antenna: number) => Float32Array): Sweep {
+  return { ...sweep, ...asSignals(signalsOf(sweep).map(change)) };
 }
 
 /** A source of sweeps: a file or a simulation. */
@@ -36,6 +56,8 @@ export interface Recording {
   readonly radar: Radar;
   /** Whether the simulator or the emulated station made it. Results then say so. */
   readonly simulated?: boolean;
+  /** Where it was made, if it says. */
+  readonly site?: SiteDescription;
   /** For plain CW from another's transmitter: where its carrier is expected in the sweeps. */
   readonly carrierHz?: number;
   /**
@@ -53,6 +75,7 @@ export function checkReceiver(receiver: Partial<Receiver>): void {
     sampleRateHz: { unit: "Hz", min: 1, max: 1e9, integer: true },
     samplesPerSweep: { unit: "samples", min: 16, max: 2 ** 20, integer: true },
     delayS: { unit: "s", min: 0, max: 10 },
+    antennas: { unit: "antennas", min: 1, max: MOST_ANTENNAS, integer: true },
   }, ["signal"]);
   checkChoice("receiver.signal", receiver.signal ?? "iq", ["iq", "real"]);
 }
@@ -77,7 +100,44 @@ export function defineRadar(given: Waveform, receiver: Partial<Receiver> = {}): 
         "Lengthen the sweep, raise the rate, or lower the delay or the number of samples",
     );
   }
-  return { waveform, sampleRateHz, samplesPerSweep, delayS, signal };
+  return {
+    waveform,
+    sampleRateHz,
+    samplesPerSweep,
+    delayS,
+    signal,
+    ...receiver.antennas! > 1 && { antennas: receiver.antennas },
+  };
+}
+
+/** A receiver with as many antennas as a site has, unless it states its own number. */
+export function receiverAt(
+  site: SiteDescription | undefined,
+  receiver?: Partial<Receiver>,
+): Partial<Receiver> | undefined {
+  const antennas = receiver?.antennas ?? site?.antennas?.length ?? 1;
+  return antennas > 1 ? { ...receiver, antennas } : receiver;
+}
+
+/**
+ * The channels of every antenna: I and Q in turn, or each beat. `first` are the first antenna's. The others begin at
+ * the channels in `starts`, or else follow it, passing over `spare`.
+ */
+export function antennaChannels(
+  first: readonly number[],
+  antennas = 1,
+  spare?: number,
+  starts?: readonly number[],
+): number[] {
+  const low = Math.min(...first),
+    step = first.length,
+    whole = (start: unknown) => Number.isInteger(start) && Number(start) >= 0;
+  if (starts && !(Array.isArray(starts) && starts.length === antennas && starts.every(whole))) {
+    throw new InputError(`antennaChannels must list the first channel of each antenna, and there are ${antennas}`);
+  }
+  if (starts) return starts.flatMap((start) => first.map((channel) => start + channel - low));
+  return Array.from({ length: antennas }, (_, m) => first.map((channel) => channel + m * step)).flat()
+    .map((channel, i) => i >= step && spare! > low && channel >= spare! ? channel + 1 : channel);
 }
 
 /** Returns `radar`, unless it is something else, such as a waveform alone. */
@@ -99,5 +159,6 @@ export function binHz(radar: Receiver): number {
 /** Whether sweeps of the two radars can be averaged together. */
 export function sameRadar(a: Radar, b: Radar): boolean {
   return a.sampleRateHz === b.sampleRateHz && a.samplesPerSweep === b.samplesPerSweep && a.signal === b.signal &&
+    (a.antennas ?? 1) === (b.antennas ?? 1) &&
     sameWaveform(a.waveform, b.waveform);
 }

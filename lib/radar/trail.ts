@@ -1,8 +1,10 @@
+import type { Place } from "./place.ts";
+
 /** Why a trail cannot be trusted as it stands. docs/meteors.md explains each. */
-export type TrailFlag = "one_direction" | "ambiguous" | "truncated" | "marginal";
+export type TrailFlag = "one_direction" | "ambiguous" | "truncated" | "marginal" | "lobe" | "direction";
 
 /** One meteor trail: a row of `meteors.csv`. Errors are standard deviations. */
-export interface Trail {
+export interface Trail extends Place {
   /** Counts from 1. The trail's rows in `echoes.csv` have the same number. */
   trail: number;
   /** Unix time of its onset. */

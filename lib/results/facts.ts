@@ -38,7 +38,12 @@ export function runFacts(run: Omit<Analysis, "facts">): [string, string][] {
         ...count(inputs, (input) => input.fromCache, "from the cache"),
       ]),
     ],
-    ["Radar", `${waveformKind(radar.waveform)}, ${bandHz(radar.waveform).map(frequencyLabel).join(" to ")}`],
+    [
+      "Radar",
+      `${waveformKind(radar.waveform)}, ${bandHz(radar.waveform).map(frequencyLabel).join(" to ")}${
+        radar.antennas ? `, ${radar.antennas} antennas` : ""
+      }`,
+    ],
     ["Time", windows.length ? `${isoTime(startS)} to ${isoTime(endS)}` : "none"],
     [
       "Windows",

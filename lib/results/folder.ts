@@ -51,7 +51,7 @@ export function checkTargets(dir: string, names: readonly string[], inputs: read
 /** The report, plots and optional tables that an earlier run lists as its own in this folder. */
 function earlierPlots(dir: string): string[] {
   const isPlot = (name: string) =>
-    /^(report\.html|(meteors|hours)\.csv|plots\/\w+\.(vl\.json|svg|png|pdf))$/.test(name);
+    /^(report\.html|(meteors|hours|winds)\.csv|echoes\.geojson|plots\/\w+\.(vl\.json|svg|png|pdf))$/.test(name);
   return orNothing(() => JSON.parse(Deno.readTextFileSync(join(dir, RUN_FILE))).outputs.filter(isPlot)) ?? [];
 }
 

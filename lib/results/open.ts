@@ -1,6 +1,7 @@
 // A saved run, as the analysis that it was.
 
 import { join, resolve } from "node:path";
+import { runWinds } from "../dsp/angles/winds.ts";
 import { eventsOf, hourCounts } from "../dsp/echoes/counts.ts";
 import type { WindowTime } from "../dsp/frames.ts";
 import { Thinned } from "../dsp/numerics/thinned.ts";
@@ -10,20 +11,22 @@ import { checkPath, InputError, messageOf } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import type { Radar } from "../radar/radar.ts";
 import { parseUtc } from "../radar/time.ts";
+import type { Trail } from "../radar/trail.ts";
 import { waveformKind } from "../radar/waveform.ts";
 import { usualPlots } from "../workflow/defaults.ts";
 import { type Analysis, ARRAYS, type InputReport } from "./analysis.ts";
+import { camelCase, rowsOf } from "./cells.ts";
 import { runFacts } from "./facts.ts";
 import type { Hdf5Reader } from "./hdf5/reader.ts";
 import { unpackExtras } from "./inspector.ts";
 import { HDF5_FILE, RESULTS_FORMAT } from "./save.ts";
-import { camelCase, echoColumns, rowsOf, TRAIL_COLUMNS } from "./tables.ts";
+import { echoColumns, PLACE_COLUMNS, TRAIL_COLUMNS } from "./tables.ts";
 import { MOST_DETAILS, viewsOf } from "./views.ts";
 
 /** run.json, with its fields named as in the code. */
 interface Description extends Pick<Analysis, "title" | "unusedSweeps" | "warnings"> {
   readonly inputs: (InputReport & { start?: string })[];
-  readonly parameters: Analysis["parameters"] & Pick<Analysis, "method" | "radar">;
+  readonly parameters: Analysis["parameters"] & Pick<Analysis, "method" | "radar" | "site">;
 }
 
 /** The window with the strongest row in each stretch, for a file that does not say which were kept. */
@@ -42,7 +45,7 @@ function analysisIn(file: Hdf5Reader): Analysis {
     throw new InputError(`it has format ${format}, and this release reads up to ${RESULTS_FORMAT}`);
   }
   const described = camelCase(JSON.parse(String(file.attribute("run")))) as Description;
-  const { method, radar, ...stated } = described.parameters, extras = unpackExtras(file.extras);
+  const { method, radar, site, ...stated } = described.parameters, extras = unpackExtras(file.extras);
   const options: SearchOptions & { share?: number; mainsHz?: number } = Object.assign(
     {},
     ...stated.steps.map((step) => step.options),
@@ -56,12 +59,16 @@ function analysisIn(file: Hdf5Reader): Analysis {
   });
   const search = { rangeKm: isCw(radar) ? undefined : settings(radar).rangeKm, dopplerHz: settings(radar).dopplerHz };
   const { windows, blocks } = file.series({ radar, rangeKm: search.rangeKm, taper });
-  const echoes = rowsOf(echoColumns([], true), file.table("echo")!),
+  const echoes = rowsOf<Echo>([...echoColumns([], true), ...PLACE_COLUMNS], file.table("echo")!),
     events = eventsOf(echoes),
     trails = file.table("meteor");
   const amplitude = { afterS: new Float32Array(), values: new Float32Array() };
   const meteors = trails &&
-    rowsOf(TRAIL_COLUMNS, trails).map((row) => ({ ...row, amplitude, ...extras.curves.get(row.trail) }));
+    rowsOf<Trail>([...TRAIL_COLUMNS, ...PLACE_COLUMNS], trails).map((row) => ({
+      ...row,
+      amplitude,
+      ...extras.curves.get(row.trail),
+    }));
   const hours = hourCounts(windows, echoes, events, meteors), { notes, detailsS } = extras;
   const kept = detailsS ? windows.filter(({ timeS }) => detailsS.includes(timeS)) : strongestWindows(windows, echoes);
   const inputs = described.inputs.map(({ start, ...input }) =>
@@ -73,6 +80,7 @@ function analysisIn(file: Hdf5Reader): Analysis {
   const run = {
     ...{ title: described.title, warnings: described.warnings, unusedSweeps: described.unusedSweeps },
     ...{ method, radar, inputs, ...search, windows, echoes, meteors, events, hours },
+    ...site && { site, winds: runWinds({ radar, site, meteors, windows }) },
     parameters: extras.parameters ?? stated,
     plots: extras.plots ?? [...usualPlots(method, radar).filter(drawable), ...meteorPlots({ meteors, hours })],
     firstSweep: extras.firstSweep,

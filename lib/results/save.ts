@@ -3,19 +3,22 @@ import { type Renderer, writeOutput } from "../plot/render/save.ts";
 import type { ReportOptions } from "../plot/report/options.ts";
 import { checkKeys, checkPath, InputError, messageOf } from "../radar/checks.ts";
 import { isoTime } from "../radar/time.ts";
+import type { Trail } from "../radar/trail.ts";
 import { VERSION } from "../radar/version.ts";
 import { type Analysis, ARRAYS } from "./analysis.ts";
+import { columnValues, csvLines, snakeCase } from "./cells.ts";
 import { Draft, RUN_FILE } from "./folder.ts";
+import { geoJsonLines } from "./geojson.ts";
 import type { Ending, Hdf5Writer } from "./hdf5/file.ts";
 import { packExtras } from "./inspector.ts";
 import {
-  columnValues,
-  csvLines,
+  type Column,
   echoColumns,
   EVENT_COLUMNS,
   HOUR_COLUMNS,
-  snakeCase,
+  placeColumns,
   TRAIL_COLUMNS,
+  WIND_COLUMNS,
 } from "./tables.ts";
 
 export { prepareFolder } from "./folder.ts";
@@ -51,7 +54,7 @@ function runJson(run: Analysis, more: { warnings: readonly string[]; outputs?: r
       ...input,
       start: startS === undefined ? undefined : isoTime(startS),
     })),
-    parameters: { method: run.method, radar: run.radar, ...run.parameters },
+    parameters: { method: run.method, radar: run.radar, site: run.site, ...run.parameters },
     windows: run.windows.length,
     unusedSweeps: run.unusedSweeps,
     echoes: run.echoes.length,
@@ -60,9 +63,11 @@ function runJson(run: Analysis, more: { warnings: readonly string[]; outputs?: r
   return JSON.stringify(snakeCase({ ...description, ...more }), null, 2) + "\n";
 }
 
+const trailColumns = (run: Analysis): Column<Trail>[] => [...TRAIL_COLUMNS, ...placeColumns(run.meteors!, run)];
+
 function endingOf(run: Analysis): Ending {
   const { title, method, radar, rangeKm, echoes, warnings, parameters: { integrationS } } = run;
-  const columns = echoColumns(echoes, method === "fit");
+  const columns = echoColumns(echoes, method === "fit", run);
   const [none, flat] = [new Float64Array(), new Float32Array()];
   const arrays = { timeS: none, durationS: none, looks: new Int32Array(), spectra: flat, taper: 0 };
   const kind = method === "convolution" ? { measure: "magnitude", snr: flat } as const : { measure: "power" } as const;
@@ -79,7 +84,8 @@ function endingOf(run: Analysis): Ending {
     columns: Object.fromEntries(
       columns.map((column) => [column.key, { ...column, values: columnValues(column, echoes) }]),
     ),
-    meteors: run.meteors && TRAIL_COLUMNS.map((column) => ({ ...column, values: columnValues(column, run.meteors!) })),
+    meteors: run.meteors &&
+      trailColumns(run).map((column) => ({ ...column, values: columnValues(column, run.meteors!) })),
     extras: packExtras(run),
     blank: { series: 0, radar, rangeKm, ...kind, ...arrays },
   };
@@ -117,14 +123,17 @@ export async function publish(
   // The library's memory is given back as soon as may be, since the renderers want theirs.
   const finished = Promise.resolve(hdf5.finish(endingOf(run))).then(() => hdf5[Symbol.dispose]());
   finished.catch(() => {}); // It is thrown when it is awaited.
+  const placed = run.site?.latitudeDeg !== undefined;
   let drawn = { files: [] as string[], warnings: [] as string[] };
   try {
-    draft.write("echoes.csv", csvLines(echoColumns(run.echoes, run.method === "fit"), run.echoes));
+    draft.write("echoes.csv", csvLines(echoColumns(run.echoes, run.method === "fit", run), run.echoes));
     draft.write("events.csv", csvLines(EVENT_COLUMNS, run.events));
     if (run.meteors) {
-      draft.write("meteors.csv", csvLines(TRAIL_COLUMNS, run.meteors));
+      draft.write("meteors.csv", csvLines(trailColumns(run), run.meteors));
       draft.write("hours.csv", csvLines(HOUR_COLUMNS, run.hours));
     }
+    if (run.winds) draft.write("winds.csv", csvLines(WIND_COLUMNS, run.winds));
+    if (placed) draft.write("echoes.geojson", geoJsonLines(run));
     if (options.plots !== false) {
       drawn = await (await import("../plot/report/write.ts")).writePlots(run, run.plots, draft.path, options);
     }
@@ -136,6 +145,8 @@ export async function publish(
   const names = [
     ...TABLE_FILES,
     ...run.meteors ? ["meteors.csv", "hours.csv"] : [],
+    ...run.winds ? ["winds.csv"] : [],
+    ...placed ? ["echoes.geojson"] : [],
     ...files.map((path) => relative(draft.path, path).replaceAll(sep, "/")),
   ];
   const outputs = [...names, RUN_FILE];

@@ -9,8 +9,8 @@ import { isoTime, parseUtc } from "../radar/time.ts";
 import { cycleS } from "../radar/waveform.ts";
 import { checkScene, type Scene, sceneStartS } from "../sim/scene.ts";
 import { sceneTruth, sceneTurns, simulate, unheardEchoes } from "../sim/simulate.ts";
+import { camelCase, snakeCase } from "./cells.ts";
 import { prepareFolder } from "./folder.ts";
-import { camelCase, snakeCase } from "./tables.ts";
 import { INTEGRATION_LIMITS } from "../workflow/workflow.ts";
 
 /** What a scene holds in one window. */
@@ -35,8 +35,9 @@ export function truthOf(radar: Radar, scene: Scene, options: { integrationS?: nu
 /** A month of the 2004 radar is 150 GB. */
 const MOST_BYTES = 2e11;
 
-function checkSize({ waveform, samplesPerSweep }: Radar, scene: Scene): void {
-  const bytes = checkScene(scene).durationS / cycleS(waveform) * waveform.segments.length * 6 * samplesPerSweep;
+function checkSize({ waveform, samplesPerSweep, antennas = 1 }: Radar, scene: Scene): void {
+  const bytes = checkScene(scene).durationS / cycleS(waveform) * waveform.segments.length * 6 * samplesPerSweep *
+    antennas;
   if (bytes <= MOST_BYTES) return;
   throw new InputError(
     `Cannot simulate ${scene.durationS} s: that is ${
@@ -57,9 +58,13 @@ export async function saveSimulation(
   }
   checkOptions("options", options, { integrationS: INTEGRATION_LIMITS });
   const recording = simulate(radar, scene), truthPath = `${path}.truth.json`;
-  checkSize(radar, scene);
+  checkSize(recording.radar, scene);
   await prepareFolder(dirname(path));
-  const sweeps = await writeRecording(path, recording, { simulated: true, seed: scene.seed ?? 1 });
+  const sweeps = await writeRecording(path, recording, {
+    simulated: true,
+    seed: scene.seed ?? 1,
+    ...scene.site && { site: scene.site },
+  });
   await Deno.remove(truthPath).catch(() => {}); // One that is in the way is reported when it is written.
   await writeNew([truthPath], async ([out]) => {
     const put = (text: string) => out.write(new TextEncoder().encode(text));

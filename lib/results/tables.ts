@@ -1,9 +1,10 @@
 // The columns of the result tables, for CSV and HDF5 alike. docs/results.md explains them.
 
-import type { EchoEvent, HourCount } from "../dsp/views.ts";
+import type { EchoEvent, HourCount, RunView, Wind } from "../dsp/views.ts";
 import type { Echo } from "../radar/echo.ts";
-import { isoTime } from "../radar/time.ts";
+import type { Place } from "../radar/place.ts";
 import type { Trail } from "../radar/trail.ts";
+import { snakeName } from "./cells.ts";
 import type { Meaning } from "./hdf5/variables.ts";
 
 /** One column, and the field of a row that it holds. */
@@ -46,7 +47,53 @@ const FROM_THE_FIT = ([
   ["trail", "1", "trail", "number of its trail in meteors.csv"],
 ] as const).map(column<Echo>);
 
-/** The columns of meteors.csv. */
+const DIRECTION = [
+  ["azimuth_deg", "degree", "azimuthDeg", "azimuth, clockwise from true north"],
+  ["azimuth_err_deg", "degree", "azimuthErrDeg", "standard error of the azimuth"],
+  ["elevation_deg", "degree", "elevationDeg", "elevation above the horizontal"],
+  ["elevation_err_deg", "degree", "elevationErrDeg", "standard error of the elevation"],
+  ["coherence", "1", "coherence", "mean coherence between two antennas"],
+  ["phases_deg", "text", "phasesDeg", "measured phase of each antenna less the first's, before calibration"],
+] as const;
+
+const POSITION = [
+  ["latitude_deg", "degree", "latitudeDeg", "geodetic latitude on WGS84"],
+  ["longitude_deg", "degree", "longitudeDeg", "longitude east"],
+  ["height_km", "km", "heightKm", "height above the ellipsoid"],
+  ["aspect_deg", "degree", "aspectDeg", "angle between the ray and the geomagnetic field, less 90 degrees"],
+] as const;
+
+const IF_FILLED = [
+  ["height_err_km", "km", "heightErrKm", "standard error of the height"],
+  ["cone_deg", "degree", "coneDeg", "angle from the line of antennas"],
+  ["assumed", "text", "assumed", "what was assumed for the direction and the position"],
+] as const;
+
+/** Every column that a place may add to a table. */
+export const PLACE_COLUMNS: readonly Column<Place>[] = [...DIRECTION, ...POSITION, ...IF_FILLED].map(column<Place>);
+
+/** Those that a run's radar and site promise, and those that its rows fill. */
+export function placeColumns(rows: readonly Place[], run?: Pick<RunView, "radar" | "site">): Column<Place>[] {
+  const promised = [...run?.radar.antennas ? DIRECTION : [], ...run?.site?.latitudeDeg === undefined ? [] : POSITION];
+  return PLACE_COLUMNS.filter(({ name, key }) =>
+    promised.some(([own]) => own === name) || rows.some((row) => row[key] !== undefined)
+  );
+}
+
+/** The columns of winds.csv. */
+export const WIND_COLUMNS: readonly Column<Wind>[] = ([
+  ["time", "time", "timeS", "start of the bin"],
+  ["duration_s", "s", "durationS", "length of the bin"],
+  ["height_km", "km", "heightKm", "middle of the bin"],
+  ["depth_km", "km", "depthKm", "depth of the bin"],
+  ["east_m_s", "m/s", "eastMS", "wind toward the east"],
+  ["north_m_s", "m/s", "northMS", "wind toward the north"],
+  ["east_err_m_s", "m/s", "eastErrMS", "standard error of the eastward wind"],
+  ["north_err_m_s", "m/s", "northErrMS", "standard error of the northward wind"],
+  ["trails", "1", "trails", "trails that were used"],
+] as const).map(column<Wind>);
+
+/** The columns of meteors.csv, before those of their places. */
 export const TRAIL_COLUMNS: readonly Column<Trail>[] = ([
   ["time", "time", "timeS", "onset of the trail"],
   ["duration_s", "s", "durationS", "from the onset until it was last seen"],
@@ -89,14 +136,9 @@ export const EVENT_COLUMNS: readonly Column<EchoEvent>[] = ([
   ["flags", "text", "flags", "the flags of its rows, if half or more of them are in doubt"],
 ] as const).map(column<EchoEvent>);
 
-/** A field's name as it is in files: `rangeKm` becomes `range_km`, and `typeIVFrom` `type_iv_from`. */
-export function snakeName(key: string): string {
-  return key.replace(/I{2,3}|IV|[A-Z]/g, (start) => `_${start.toLowerCase()}`);
-}
-
 /** A column for each field that a user's step has added. */
 function ownColumns(echoes: readonly Echo[]): Column<Echo>[] {
-  const columns = [...ALWAYS, ...FROM_THE_FIT], builtIn = columns.length;
+  const columns: Column<Echo>[] = [...ALWAYS, ...FROM_THE_FIT, ...PLACE_COLUMNS], builtIn = columns.length;
   const keys = new Set<string>();
   for (const echo of echoes) for (const key in echo) keys.add(key);
   for (const key of keys as Set<keyof Echo>) {
@@ -110,84 +152,11 @@ function ownColumns(echoes: readonly Echo[]): Column<Echo>[] {
 }
 
 /** The columns of echoes.csv: all of them for the fit, for another method those that it fills, and then the user's. */
-export function echoColumns(echoes: readonly Echo[], all: boolean): Column<Echo>[] {
+export function echoColumns(
+  echoes: readonly Echo[],
+  all: boolean,
+  run?: Pick<RunView, "radar" | "site">,
+): Column<Echo>[] {
   const filled = FROM_THE_FIT.filter(({ key }) => all || echoes.some((echo) => echo[key] !== undefined));
-  return [...ALWAYS, ...filled, ...ownColumns(echoes)];
+  return [...ALWAYS, ...filled, ...placeColumns(echoes, run), ...ownColumns(echoes)];
 }
-
-function textOf(value: unknown, key: PropertyKey): string {
-  if (key === "flags" && Array.isArray(value)) return value.join(" ");
-  return typeof value === "object" ? JSON.stringify(value) : String(value);
-}
-
-/** One column of a table. What is missing is NaN, or in a column of text the empty string. */
-export function columnValues<Row>({ key, unit }: Column<Row>, rows: readonly Row[]): Float64Array | string[] {
-  if (unit === "text") return rows.map((row) => textOf(row[key] ?? "", key));
-  return new Float64Array(rows.map((row) => Number(row[key] ?? NaN)));
-}
-
-/** Text that a spreadsheet reads as text: it would run what begins like a formula, even in quotes. */
-function textCell(text: string): string {
-  const inert = /^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text;
-  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
-}
-
-function cell(value: unknown, unit: string, key: PropertyKey): string {
-  if (value === undefined || value === null || Number.isNaN(value)) return "";
-  if (typeof value !== "number") return textCell(textOf(value, key));
-  return unit === "time" ? isoTime(value) : String(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
-}
-
-/** The lines of a table as CSV, each with its ending. There is a header even when there are no rows. */
-export function* csvLines<Row>(columns: readonly Column<Row>[], rows: readonly Row[]): Generator<string> {
-  yield `${columns.map(({ name }) => name).join()}\n`;
-  // The rows of a window share its time and its length, which are slow to print.
-  const values: unknown[] = columns.map(() => undefined), cells = columns.map(() => "");
-  for (const row of rows) {
-    columns.forEach(({ key, unit }, i) => {
-      if (row[key] !== values[i]) cells[i] = cell(values[i] = row[key], unit, key);
-    });
-    yield `${cells.join()}\n`;
-  }
-}
-
-/** The reverse of {@link snakeName}, for names without Roman numerals. */
-export function camelName(name: string): string {
-  return name.replace(/_([a-z])/g, (_, letter) => letter.toUpperCase());
-}
-
-/** Columns whose 1 is `true`, and those that a row has even when they are empty. */
-const TRUTHS = ["ambiguous", "widthIsUpperBound"], NEVER_ABSENT = ["rangeKm", "flags"];
-
-/** The rows of a table, from its columns by name. */
-export function rowsOf<Row>(
-  known: readonly Column<Row>[],
-  table: ReadonlyMap<string, readonly (number | string)[]>,
-): Row[] {
-  const rows: Record<string, unknown>[] = Array.from(table.get("time") ?? [], () => ({}));
-  const order = (name: string) => known.findIndex((column) => column.name === name) >>> 0;
-  for (const [name, values] of [...table].sort(([a], [b]) => order(a) - order(b))) {
-    const key = String(known[order(name)]?.key ?? camelName(name));
-    values.forEach((value, i) => {
-      if ((value === "" || Number.isNaN(value)) && !NEVER_ABSENT.includes(key)) return;
-      rows[i][key] = key === "flags"
-        ? String(value).split(" ").filter(Boolean)
-        : TRUTHS.includes(key)
-        ? value === 1
-        : value;
-    });
-  }
-  return rows as Row[];
-}
-
-function renamed(value: unknown, name: (key: string) => string): unknown {
-  if (Array.isArray(value)) return value.map((item) => renamed(item, name));
-  if (typeof value !== "object" || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, field]) => [name(key), renamed(field, name)]));
-}
-
-/** The value with its fields named as they are in files. */
-export const snakeCase = (value: unknown): unknown => renamed(value, snakeName);
-
-/** The value with its fields named as they are in the code. */
-export const camelCase = (value: unknown): unknown => renamed(value, camelName);

@@ -37,7 +37,14 @@ function arraysIn(block: Block, row: number, { regions, maxPercentDifference }: 
   const looks = segments.map((_, s) => block.looks[row * segments.length + s]);
   const facts = { radar, timeS: block.timeS[row], durationS: block.durationS[row], looks };
   return {
-    spectra: { ...facts, stage: "spectra", measure, taper, values: cut(block.spectra) },
+    spectra: {
+      ...facts,
+      stage: "spectra",
+      measure,
+      taper,
+      independentAntennas: radar.antennas,
+      values: cut(block.spectra),
+    },
     snr: block.snr && { ...facts, stage: "snr", values: cut(block.snr), regions, maxPercentDifference },
   };
 }

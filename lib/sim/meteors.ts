@@ -1,7 +1,9 @@
 // Meteors: when they come, and how a trail forms.
 
+import { MEAN_RADIUS_KM, RADIAN, toward } from "../geo/wgs84.ts";
 import { velocityMS, wavelengthM } from "../radar/beat.ts";
 import type { Radar } from "../radar/radar.ts";
+import { directionOf } from "./directions.ts";
 import { Random } from "./random.ts";
 import type { Scene, SceneEcho } from "./scene.ts";
 
@@ -9,7 +11,7 @@ import type { Scene, SceneEcho } from "./scene.ts";
 export const SLOT_S = 20;
 
 /** The meteors that a scene's rate gives in one stretch. */
-export function meteorsIn(radar: Radar, { meteors, seed = 1 }: Scene, slot: number): SceneEcho[] {
+export function meteorsIn(radar: Radar, { meteors, seed = 1, site }: Scene, slot: number): SceneEcho[] {
   if (!meteors || slot < 0) return [];
   const { perHour, rangeKm = [300, 800], snrDb = [20, 45], windMS = 35, overdenseShare = 0.03 } = meteors;
   const random = new Random(seed, 1000 + slot), wait = () => -3600 / perHour * Math.log(random.uniform());
@@ -28,7 +30,15 @@ export function meteorsIn(radar: Radar, { meteors, seed = 1 }: Scene, slot: numb
     const long = random.uniform() < overdenseShare, endS = startS + 1.5 + Math.min(12, -3 * Math.log(random.uniform()));
     found.push(long ? { ...place, trail: "overdense", endS } : { ...place, trail: "underdense", decayS, speedKmS });
   }
-  return found;
+  if (!site?.antennas) return found;
+  const { heightKm = [82, 100], meanWindMS: [east, north] = [0, 0] } = meteors;
+  return found.map((echo) => {
+    const placed = { ...echo, azimuthDeg: random.uniform(0, 360), heightKm: random.uniform(...heightKm) };
+    const [x, y] = toward(placed.azimuthDeg / RADIAN, directionOf(site, placed).elevationDeg / RADIAN);
+    // The wind blows level at the trail, where the ray is steeper than at the radar.
+    const awayMS = (east * x + north * y) * MEAN_RADIUS_KM / (MEAN_RADIUS_KM + placed.heightKm);
+    return { ...placed, dopplerHz: echo.dopplerHz - awayMS / velocityMS(radar.waveform, 1) };
+  });
 }
 
 /** A trail's ionisation falls off along its length with this standard deviation. */

@@ -1,5 +1,6 @@
 import { fourierTransform } from "../dsp/numerics/fft.ts";
 import type { Radar } from "../radar/radar.ts";
+import { arrivals } from "./directions.ts";
 import { addTone, type Block, coherentSignal, envelopeSpan, lineShares } from "./echoes.ts";
 import { addStation, addWhistle } from "./interference.ts";
 import { Random } from "./random.ts";
@@ -41,10 +42,10 @@ function colouredNoise(powers: Float64Array, frames: number, random: Random): Fl
 }
 
 /**
- * A scene as heard through a radar's receiver. The function that it returns gives interleaved I and Q for any block
+ * A scene as heard through a radar's receiver. The function that it returns gives each antenna's I and Q for any block
  * of any segment, which need not be one of the radar's own.
  */
-export function sceneReceiver(radar: Radar, scene: Scene): (block: Block) => Float32Array {
+export function sceneReceiver(radar: Radar, scene: Scene): (block: Block) => Float32Array[] {
   const given = Object.entries(scene.noise ?? {}).filter(([, value]) => value !== undefined);
   const noise: Required<SceneNoise> = { ...DEFAULT_NOISE, ...Object.fromEntries(given) };
   const rate = radar.sampleRateHz;
@@ -57,29 +58,37 @@ export function sceneReceiver(radar: Radar, scene: Scene): (block: Block) => Flo
     turns: random.uniform(),
   }));
 
-  function echoesAndSky(block: Block): Float64Array {
+  const phasesOf = arrivals(radar, scene), several = !!radar.antennas;
+
+  /** Each antenna hears its own sky noise. With one, steady soft echoes are drawn together with that. */
+  function echoesAndSky(block: Block): Float64Array[] {
     const size = 2 ** Math.ceil(Math.log2(2 * block.frames));
     const powers = new Float64Array(size);
     for (let k = 0; k < size; k++) powers[k] = 1 / size + noise.flickerHz / (rate * Math.max(1, Math.min(k, size - k)));
-    const changing = targetsBetween(block.sceneS, block.sceneS + block.frames / rate).flatMap((target) => {
+    const apart = targetsBetween(block.sceneS, block.sceneS + block.frames / rate).flatMap((target) => {
       const { echo, power, points, formed } = target,
         [least, most] = formed ? [0, 1] : envelopeSpan(radar, echo, block);
       if (power * most ** 2 * block.frames < 1e-4) return [];
       if (points) return [{ ...target, signal: coherentSignal(radar, echo, points, block) }];
       const shares = lineShares(radar, echo, block, size);
-      if (least < most) return [{ ...target, signal: colouredNoise(shares, block.frames, random) }];
+      if (least < most || several) return [{ ...target, signal: colouredNoise(shares, block.frames, random) }];
       for (let k = 0; k < size; k++) powers[k] += power * most ** 2 * shares[k];
       return [];
     });
-    const iq = colouredNoise(powers, block.frames, random);
-    for (const { echo, power, formed, signal } of changing) {
+    const signals = Array.from({ length: radar.antennas ?? 1 }, () => colouredNoise(powers, block.frames, random));
+    for (const { echo, power, formed, signal } of apart) {
+      const phases = phasesOf(echo), cos = phases.map(Math.cos), sin = phases.map(Math.sin);
       for (let n = 0, scale = Math.sqrt(power); n < block.frames; n++) {
         const t = block.sceneS + n / rate, [re, im] = formed ? formed(t - (echo.startS ?? 0)) : [envelope(echo, t), 0];
-        iq[2 * n] += scale * (re * signal[2 * n] - im * signal[2 * n + 1]);
-        iq[2 * n + 1] += scale * (re * signal[2 * n + 1] + im * signal[2 * n]);
+        const i = scale * (re * signal[2 * n] - im * signal[2 * n + 1]),
+          q = scale * (re * signal[2 * n + 1] + im * signal[2 * n]);
+        for (let m = 0; m < signals.length; m++) {
+          signals[m][2 * n] += cos[m] * i - sin[m] * q;
+          signals[m][2 * n + 1] += cos[m] * q + sin[m] * i;
+        }
       }
     }
-    return iq;
+    return signals;
   }
 
   /** Hum is one real voltage that reaches both channels. The grid's frequency wanders by 0.02 Hz over minutes. */
@@ -113,15 +122,15 @@ export function sceneReceiver(radar: Radar, scene: Scene): (block: Block) => Flo
 
   const skew = noise.iqSkewDeg * Math.PI / 180;
   const [fromQ, fromI] = [Math.cos(skew), Math.sin(skew)].map((x) => radar.signal === "real" ? 0 : noise.iqGain * x);
-  return (block) => {
-    const iq = echoesAndSky(block);
-    addHum(iq, block);
-    addInterference(iq, block);
-    const out = new Float32Array(iq.length);
-    for (let i = 0; i < iq.length; i += 2) {
-      out[i] = Math.max(-1, Math.min(1, noise.skyRms * iq[i]));
-      out[i + 1] = Math.max(-1, Math.min(1, noise.skyRms * (fromQ * iq[i + 1] + fromI * iq[i])));
-    }
-    return out;
-  };
+  return (block) =>
+    echoesAndSky(block).map((iq) => {
+      addHum(iq, block);
+      addInterference(iq, block);
+      const out = new Float32Array(iq.length);
+      for (let i = 0; i < iq.length; i += 2) {
+        out[i] = Math.max(-1, Math.min(1, noise.skyRms * iq[i]));
+        out[i + 1] = Math.max(-1, Math.min(1, noise.skyRms * (fromQ * iq[i + 1] + fromI * iq[i])));
+      }
+      return out;
+    });
 }

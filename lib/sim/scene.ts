@@ -1,5 +1,6 @@
 import { checkChoice, checkNumber, checkOptions, checkSpan, InputError, type Span } from "../radar/checks.ts";
 import { ECHO_TYPES, type EchoType } from "../radar/echo.ts";
+import { checkSite, type SiteDescription } from "../radar/site.ts";
 import { parseUtc, type Time } from "../radar/time.ts";
 
 /** One target. Without width and extent it is a hard one, coherent from sweep to sweep. Times count from the start. */
@@ -44,6 +45,12 @@ export interface SceneEcho {
   trail?: "underdense" | "overdense";
   /** For an underdense trail: the meteoroid's speed. Default 35. */
   speedKmS?: number;
+  /** With several antennas: clockwise from true north. Default: the site's boresight, or north. */
+  azimuthDeg?: number;
+  /** Above the horizontal. Default: that of `heightKm`, or 0 if the echo is nearer than that. */
+  elevationDeg?: number;
+  /** Above the ellipsoid. Default 105. */
+  heightKm?: number;
 }
 
 /** Meteors that come at random. Each draws its values evenly from the spans. */
@@ -58,6 +65,10 @@ export interface SceneMeteors {
   windMS?: number;
   /** Default 0.03. */
   overdenseShare?: number;
+  /** With several antennas they come from all round, between these heights. Default [82, 100]. */
+  heightKm?: Span;
+  /** With several antennas: the mean wind toward the east and the north, to which `windMS` adds. */
+  meanWindMS?: readonly [east: number, north: number];
 }
 
 /** What the receiver adds. Amplitudes are multiples of `skyRms`. */
@@ -104,6 +115,8 @@ export interface Scene {
   seed?: number;
   /** Fields that are left out keep their defaults. */
   noise?: SceneNoise;
+  /** Where it is heard. With several antennas, each gives a signal, through a cable with its `phaseDeg`. */
+  site?: SiteDescription;
 }
 
 const SECONDS = { unit: "s", min: 0 };
@@ -125,6 +138,9 @@ function checkEcho(name: string, echo: SceneEcho): void {
     skew: { unit: "", min: 0, max: 1 },
     splitHz: { unit: "Hz", min: 0 },
     speedKmS: { unit: "km/s", min: 5, max: 80 },
+    azimuthDeg: { unit: "degrees", min: -360, max: 360 },
+    elevationDeg: { unit: "degrees", min: -90, max: 90 },
+    heightKm: { unit: "km", min: 0 },
   }, ["type", "shape", "trail", "rangeKm", "dopplerHz", "snrDb"]);
   checkChoice(`${name}.trail`, echo.trail ?? "underdense", ["underdense", "overdense"]);
   checkNumber(`${name}.rangeKm`, echo.rangeKm, { unit: "km", min: 0 });
@@ -136,7 +152,11 @@ function checkEcho(name: string, echo: SceneEcho): void {
 
 function checkMeteors(meteors: SceneMeteors): void {
   const limits = { windMS: { unit: "m/s", min: 0 }, overdenseShare: { unit: "", min: 0, max: 1 } };
-  checkOptions("scene.meteors", meteors, limits, ["perHour", "rangeKm", "snrDb"]);
+  checkOptions("scene.meteors", meteors, limits, ["perHour", "rangeKm", "snrDb", "heightKm", "meanWindMS"]);
+  if (meteors.heightKm) checkSpan("scene.meteors.heightKm", meteors.heightKm, { unit: "km", min: 0 });
+  for (const i of meteors.meanWindMS ? [0, 1] : []) {
+    checkNumber(`scene.meteors.meanWindMS[${i}]`, meteors.meanWindMS![i], { unit: "m/s" });
+  }
   checkNumber("scene.meteors.perHour", meteors.perHour, { unit: "meteors", min: 0, max: 1e5 });
   if (meteors.rangeKm) checkSpan("scene.meteors.rangeKm", meteors.rangeKm, { unit: "km", min: 0 });
   if (meteors.snrDb) checkSpan("scene.meteors.snrDb", meteors.snrDb, { unit: "dB", min: -100, max: 150 });
@@ -145,7 +165,8 @@ function checkMeteors(meteors: SceneMeteors): void {
 /** Returns the scene, or throws an error that names the wrong field. */
 export function checkScene(scene: Scene): Scene {
   const seed = { unit: "", min: 0, max: 2 ** 32 - 1, integer: true };
-  checkOptions("scene", scene, { seed }, ["durationS", "echoes", "start", "noise", "meteors"]);
+  checkOptions("scene", scene, { seed }, ["durationS", "echoes", "start", "noise", "meteors", "site"]);
+  if (scene.site !== undefined) checkSite(scene.site);
   checkNumber("scene.durationS", scene.durationS, { unit: "s", above: 0 });
   sceneStartS(scene);
   if (!Array.isArray(scene.echoes)) throw new InputError("scene.echoes must be a list, which may be empty");

@@ -1,8 +1,9 @@
 import { beatHz, measuredVelocityMS } from "../radar/beat.ts";
 import type { Echo } from "../radar/echo.ts";
-import { checkRadar, type Radar, type Recording, type Sweep } from "../radar/radar.ts";
+import { asSignals, checkRadar, type Radar, type Recording, type Sweep } from "../radar/radar.ts";
 import type { WindowTime } from "../dsp/frames.ts";
 import { spanS } from "../radar/waveform.ts";
+import { directionOf, radarAt } from "./directions.ts";
 import { Random } from "./random.ts";
 import { momentsOf } from "./regions.ts";
 import { meteorsBetween, scenePieces } from "./targets.ts";
@@ -21,10 +22,11 @@ export function* sceneTurns(radar: Radar, scene: Scene): Generator<{ sceneS: num
 }
 
 /** A scene as a recording. Nothing is computed until its sweeps are read, and each reading gives the same ones. */
-export function simulate(radar: Radar, scene: Scene): Recording {
-  const startS = sceneStartS(checkScene(scene));
+export function simulate(given: Radar, scene: Scene): Recording {
+  const startS = sceneStartS(checkScene(scene)), radar = radarAt(checkRadar(given), scene);
   return {
-    radar: checkRadar(radar),
+    radar,
+    ...scene.site && { site: scene.site },
     simulated: true,
     async *sweeps(): AsyncGenerator<Sweep> {
       const hear = sceneReceiver(radar, scene);
@@ -32,7 +34,7 @@ export function simulate(radar: Radar, scene: Scene): Recording {
       for (const { sceneS, segment } of sceneTurns(radar, scene)) {
         const sinceTurnS = radar.delayS + random.uniform(0, scene.noise?.jitterS ?? 0);
         const block = { segment: radar.waveform.segments[segment], sinceTurnS, frames: radar.samplesPerSweep };
-        yield { timeS: startS + sceneS, segment, iq: hear({ ...block, sceneS: sceneS + sinceTurnS }) };
+        yield { timeS: startS + sceneS, segment, ...asSignals(hear({ ...block, sceneS: sceneS + sinceTurnS })) };
       }
     },
   };
@@ -78,6 +80,7 @@ export function sceneTruth(radar: Radar, scene: Scene, { timeS, durationS }: Win
       widthHz,
       extentKm,
       type,
+      ...scene.site?.antennas && directionOf(scene.site, echo),
     }];
   });
 }

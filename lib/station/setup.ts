@@ -2,11 +2,14 @@
 
 import type { CaptureJob } from "../hardware/capture/capture.ts";
 import { newCable } from "../hardware/emulated/cable.ts";
-import { checkLicence, checkSite, EMULATED_SITE, readSite, type Site } from "../hardware/site.ts";
+import { siteFrom } from "../format/site.ts";
+import { checkLicence, EMULATED_SITE } from "../hardware/licence.ts";
+import type { SiteDescription } from "../radar/site.ts";
+import { radarAt } from "../sim/directions.ts";
 import { DEFAULT_DEVICE, DEFAULT_PORT, type Station, stationChannels } from "../hardware/station.ts";
 import { planSweeps, type SweepPlan } from "../hardware/dds/sweep_plan.ts";
 import { InputError } from "../radar/checks.ts";
-import { defineRadar, type Radar } from "../radar/radar.ts";
+import { defineRadar, type Radar, receiverAt } from "../radar/radar.ts";
 import { waveformKind } from "../radar/waveform.ts";
 import { preset, type PresetName } from "../sim/presets.ts";
 import { checkScene, type Scene } from "../sim/scene.ts";
@@ -18,8 +21,8 @@ import type { RecorderStatus } from "./status.ts";
 export interface StationOptions {
   /** The experiment, with its `station`. Default: the 2004 radar's, or the emulated preset's. */
   workflow?: Workflow;
-  /** The site, or the path of a JSON file that holds it. */
-  site?: Site | string;
+  /** The site, or the path of a JSON file that holds it. Default: the workflow's. */
+  site?: SiteDescription | string;
   /** Uses the emulated station. It hears this scene or preset; given `true`, the workflow's scene or a default one. */
   emulate?: boolean | Scene | PresetName;
   /** Replaces the seed of the emulated scene. */
@@ -33,7 +36,7 @@ export interface Setup {
   readonly radar: Radar;
   readonly capture: CaptureJob;
   /** Absent if nothing is to be sent. */
-  readonly transmitter?: { plan: SweepPlan; site: Site; port: string | SharedArrayBuffer };
+  readonly transmitter?: { plan: SweepPlan; site: SiteDescription; port: string | SharedArrayBuffer };
   /** What each file says about itself. */
   readonly notes: Record<string, unknown>;
   readonly mode: RecorderStatus["mode"];
@@ -62,8 +65,8 @@ function workflowOf({ workflow, emulate }: StationOptions): Workflow {
 }
 
 /** The site that the options give, if any. */
-export function siteOf({ site }: StationOptions): Site | undefined {
-  return site === undefined ? undefined : typeof site === "string" ? readSite(site) : checkSite(site);
+export function siteOf({ site, workflow }: StationOptions): SiteDescription | undefined {
+  return siteFrom(site ?? workflow?.site);
 }
 
 /** A warning if the receiver leaves much of each sweep unsampled. */
@@ -79,10 +82,11 @@ export const UNSAMPLED_REMEDY =
 
 /** Resolves the options, or explains why they cannot work. */
 export function prepare(options: StationOptions & { transmit?: boolean }): Setup {
-  const { transmit } = options, workflow = workflowOf(options);
+  const { transmit } = options, written = workflowOf(options), heard = sceneOf(options, written);
+  const stated = siteOf(options) ?? heard?.site, site = stated ?? (heard && EMULATED_SITE);
+  const workflow = stated ? { ...written, site: stated, receiver: receiverAt(stated, written.receiver) } : written;
   const { station = {} } = workflow;
-  const scene = sceneOf(options, workflow);
-  const site = siteOf(options) ?? (scene && EMULATED_SITE);
+  const scene = heard && stated ? { site: stated, ...heard } : heard;
   const { device = DEFAULT_DEVICE, port = DEFAULT_PORT, format, channels, reopenS = 10, sync, referenceHz } = station;
   if (transmit && scene) throw new InputError("Cannot both transmit and emulate: choose one");
   const sweeps = transmit || scene !== undefined;
@@ -104,11 +108,17 @@ export function prepare(options: StationOptions & { transmit?: boolean }): Setup
     if (!site) {
       throw new InputError("Cannot transmit without a licensed band: give a site file (--site) that states it");
     }
-    checkLicence(workflow.waveform, site);
-    transmitter = { plan: planSweeps(workflow.waveform, referenceHz), site, port: cable ?? port };
+    const licensed = scene && !site.licenceHz ? EMULATED_SITE : site;
+    checkLicence(workflow.waveform, licensed);
+    transmitter = { plan: planSweeps(workflow.waveform, referenceHz), site: licensed, port: cable ?? port };
     radar = defineRadar(transmitter.plan.waveform, workflow.receiver);
   }
-  const pick = stationChannels(station, radar.signal);
+  if (scene) radar = radarAt(radar, scene);
+  const placed = stated?.antennas?.length;
+  if (placed && placed !== (radar.antennas ?? 1)) {
+    throw new InputError(`The site has ${placed} antennas, but receiver.antennas is ${radar.antennas ?? 1}`);
+  }
+  const pick = stationChannels(station, radar.signal, radar.antennas);
   const card = scene && cable
     ? {
       cable,

@@ -1,5 +1,7 @@
 // Running a plan's steps: on each window up to its echoes, and then on the echoes of all the windows together.
 
+import { withBearing } from "../dsp/angles/bearing.ts";
+import { keptBins } from "../dsp/angles/cross.ts";
 import { flashesOf, type Note, type WindowNotes } from "../dsp/evidence/notes.ts";
 import type { WindowArrays } from "../dsp/evidence/window_view.ts";
 import type { SnrSpectra, Spectra, SweepWindow } from "../dsp/frames.ts";
@@ -13,6 +15,7 @@ import type { Echo } from "../radar/echo.ts";
 import { type Radar, sameRadar } from "../radar/radar.ts";
 import { LAST_TIME_S } from "../radar/time.ts";
 import type { Trail } from "../radar/trail.ts";
+import { located } from "./places.ts";
 import { type Integration, type Plan, searchOf } from "./plan.ts";
 import { type AnyStep, type Frame, stageOf } from "./steps/step.ts";
 import { messageWithPlace } from "./user_errors.ts";
@@ -33,6 +36,8 @@ export interface Found extends SightedWindow {
   readonly answer: unknown;
   /** How the convolution was told to pair its frequencies, if it was. */
   readonly rules?: WindowNotes;
+  /** For a step that makes its rows only at the end: the cross-spectra of the lines that they are made from. */
+  readonly cross?: Spectra["cross"];
 }
 
 /** One window, searched. */
@@ -120,10 +125,17 @@ export function arraysOf({ spectra, frame }: Prepared): WindowArrays {
 export function search({ finder }: Plan, window: Prepared, answer?: unknown): Searched {
   const { timeS, durationS, radar, sightings } = window.spectra;
   answer ??= finder ? finder.detector.find(window.frame) : window.own;
+  const { spectra } = window, aimed = (rows: Echo[]) => rows.map((row) => withBearing(row, spectra));
+  if (spectra.cross && Array.isArray(answer)) answer = aimed(answer);
+  if (spectra.cross && window.own) answer = { ...window.own, echoes: aimed(window.own.echoes) };
+  const cross = spectra.cross &&
+    finder?.detector.linesOf?.(answer)?.map((bins, s) =>
+      keptBins(spectra.cross![s], (k) => bins.some((bin) => Math.abs(k - (radar.samplesPerSweep >> 1) - bin) < 1.5))
+    );
   const strengths = finder?.detector.strengths(answer) ?? window.own!.echoes.map((echo) => echo.snrDb);
   const { regions, maxPercentDifference } = window.frame as SnrSpectra;
   const rules = regions || maxPercentDifference !== undefined ? { regions, maxPercentDifference } : undefined;
-  return { ...window, found: { timeS, durationS, radar, sightings, answer, rules }, strengths };
+  return { ...window, found: { timeS, durationS, radar, sightings, answer, rules, cross }, strengths };
 }
 
 /** The windows in stretches that have one radar each. */
@@ -174,7 +186,7 @@ export function decide(
   const sought = found.length
     ? found.some(({ sightings }) => sightings)
     : plan.integration.sweepSteps.some(({ name }) => name === "findMeteors");
-  const { echoes, ...rest } = sought ? withTrails(plan, found, first) : { echoes: first };
+  const { echoes, ...rest } = located(plan, found, sought ? withTrails(plan, found, first) : { echoes: first }, warn);
   const next = finder ? finder.at + 1 : own.at(-1)?.next ?? steps.length;
   return { echoes: steps.slice(next).reduce((rows, step) => apply(step, rows) as Echo[], echoes), ...rest, notes };
 }

@@ -4,9 +4,11 @@ import type { RunSettings } from "../dsp/evidence/measured.ts";
 import type { Measure } from "../dsp/frames.ts";
 import { checkSearch, resolveSearch, type SearchOptions, seesHardTargets, usualIntegrationS } from "../dsp/search.ts";
 import type { RunView } from "../dsp/views.ts";
+import { siteFrom } from "../format/site.ts";
 import type { PlotRequest } from "../plot/requests.ts";
 import { checkChoice, checkNumber, InputError } from "../radar/checks.ts";
 import type { Radar } from "../radar/radar.ts";
+import type { SiteDescription } from "../radar/site.ts";
 import { cycleS, waveformKind } from "../radar/waveform.ts";
 import { conditioningSteps, defaultMethod, echoSteps, findingSteps, usualPlots } from "./defaults.ts";
 import { fromRecipe, hasRecipe, recipeOf } from "./steps/recipes.ts";
@@ -24,6 +26,8 @@ export interface Overrides extends SearchOptions {
   snrThreshold?: number;
   /** Exchanges I and Q. */
   swapIq?: boolean;
+  /** The site, or the path of its file. Default: the workflow's, or else the one that the recording holds. */
+  site?: SiteDescription | string;
 }
 
 /** All that the spectra depend on besides the recording. */
@@ -46,6 +50,7 @@ export interface Plan {
   readonly steps: readonly AnyStep[];
   /** The built-in step among them that finds echoes, if there is one. */
   readonly finder?: { readonly at: number; readonly detector: Detector; readonly recipe: StepRecipe };
+  readonly site?: SiteDescription;
   readonly plots: readonly PlotRequest[];
   /** Whether those are the defaults, to which what a run finds may add. */
   readonly usualPlots: boolean;
@@ -61,6 +66,7 @@ export function checkOverrides(overrides: Overrides): void {
   if (integrationS !== undefined) checkNumber("integrationS", integrationS, INTEGRATION_LIMITS);
   if (snrThreshold !== undefined) checkNumber("snrThreshold", snrThreshold, { unit: "times the noise", min: 0 });
   checkSearch("options", overrides);
+  if (typeof overrides.site !== "string") siteFrom(overrides.site);
 }
 
 function defined<T extends object>(options: T): Partial<T> {
@@ -153,6 +159,7 @@ export function makePlan(
     portable: sweepSteps.every(hasRecipe),
     steps,
     finder: detector && { at, detector, recipe: recipeOf(steps[at]) },
+    site: siteFrom(overrides.site ?? workflow.site),
     plots: (changed ? undefined : workflow.plots) ?? usualPlots(detector?.method ?? "custom", radar),
     usualPlots: changed || !workflow.plots,
   };
@@ -172,6 +179,12 @@ export function settingsOf(plan: Plan, radar: Radar): RunSettings {
 
 /** Every step with its defaults filled in for a radar. It throws if one cannot work with that radar. */
 export function resolvedSteps(plan: Plan, radar: Radar): StepRecipe[] {
+  const placed = plan.site?.antennas?.length;
+  if (placed && radar.antennas && placed !== radar.antennas) {
+    throw new InputError(
+      `it has ${radar.antennas} antennas, and the site ${JSON.stringify(plan.site!.name)} has ${placed}`,
+    );
+  }
   return [...plan.sweepSteps, ...plan.steps].map((step) => {
     const { name, options } = recipeOf(step);
     return { name, options: step.step?.resolved?.(radar) ?? options };

@@ -1,11 +1,13 @@
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { siteFrom } from "../format/site.ts";
 import { fileSize } from "../input/open.ts";
 import { checkLayout, type Layout } from "../format/layout.ts";
 import { checkStation, type Station } from "../hardware/station.ts";
 import { checkPlots, type PlotRequest } from "../plot/requests.ts";
 import { checkOptions, InputError } from "../radar/checks.ts";
-import { checkReceiver, defineRadar, type Radar, type Receiver } from "../radar/radar.ts";
+import { checkReceiver, defineRadar, type Radar, type Receiver, receiverAt } from "../radar/radar.ts";
+import type { SiteDescription } from "../radar/site.ts";
 import { type Waveform, waveform } from "../radar/waveform.ts";
 import { checkScene, type Scene } from "../sim/scene.ts";
 import { isMaker } from "./steps/recipes.ts";
@@ -24,6 +26,8 @@ export interface Workflow {
   readonly source?: readonly string[] | Scene;
   /** Where things are in a file that does not say so itself, such as a WAV file. */
   readonly layout?: Layout;
+  /** Where the radar stands, and its antennas; or the path of a site file, from the workflow's own folder. */
+  readonly site?: SiteDescription | string;
   /** How the radar is wired, for recording. */
   readonly station?: Station;
   /** The length of a window, rounded to whole cycles. Default 4.5, or about 0.12 for a short-range radar. */
@@ -39,17 +43,18 @@ export const INTEGRATION_LIMITS = { unit: "s", above: 0, max: 600 };
 
 /** Returns the workflow, or throws an error that names the wrong field. */
 export function checkWorkflow(workflow: Workflow): Workflow {
-  const others = ["name", "waveform", "receiver", "source", "layout", "station", "steps", "plots"];
+  const others = ["name", "waveform", "receiver", "source", "layout", "site", "station", "steps", "plots"];
   checkOptions("workflow", workflow, { integrationS: INTEGRATION_LIMITS }, others);
   const { name, receiver, source, layout, station, steps, plots } = workflow;
   if (typeof name !== "string" || !name) throw new InputError("workflow.name is missing: it must be a title in words");
   waveform(workflow.waveform?.segments);
+  if (typeof workflow.site !== "string") siteFrom(workflow.site);
   if (receiver !== undefined) checkReceiver(receiver);
-  if (receiver?.sampleRateHz !== undefined) workflowRadar(workflow);
+  if (receiver?.sampleRateHz !== undefined) defineRadar(workflow.waveform, receiver);
   if (typeof source === "string" || (Array.isArray(source) && source.some((path) => typeof path !== "string"))) {
     throw new InputError("workflow.source must be a list of paths, or a scene");
   }
-  if (workflowScene(workflow)) checkScene(source as Scene);
+  if (source && !Array.isArray(source)) checkScene(source as Scene);
   if (layout !== undefined) checkLayout(layout);
   if (station !== undefined) checkStation(station);
   const uncalled = Array.isArray(steps) && steps.find(isMaker);
@@ -70,12 +75,13 @@ export function defineWorkflow<const Steps extends readonly WrittenStep[] = Writ
 
 /** The radar that a workflow describes. */
 export function workflowRadar(workflow: Workflow): Radar {
-  return defineRadar(workflow.waveform, workflow.receiver);
+  return defineRadar(workflow.waveform, receiverAt(siteFrom(workflow.site), workflow.receiver));
 }
 
 /** A workflow's source, if that is a scene. */
-export function workflowScene({ source }: Workflow): Scene | undefined {
-  return Array.isArray(source) ? undefined : source as Scene | undefined;
+export function workflowScene({ source, site }: Workflow): Scene | undefined {
+  const scene = Array.isArray(source) ? undefined : source as Scene | undefined;
+  return scene && site ? { site: siteFrom(site), ...scene } : scene;
 }
 
 /** Runs a workflow file and returns its default export. */
@@ -84,7 +90,8 @@ export async function loadWorkflow(path: string): Promise<Workflow> {
   try {
     const module = await import(pathToFileURL(resolve(path)).href);
     if (module.default === undefined) throw new InputError("it must have `export default defineWorkflow({ ... })`");
-    return checkWorkflow(module.default);
+    const workflow = checkWorkflow(module.default), { site } = workflow;
+    return typeof site === "string" ? { ...workflow, site: siteFrom(resolve(dirname(path), site)) } : workflow;
   } catch (error) {
     throw new InputError(`Cannot use the workflow ${path}: ${messageWithPlace(error)}`, { cause: error });
   }

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { readSite } from "../../lib/format/site.ts";
 import { silence, silenceAndConfirm } from "../../lib/hardware/dds/ad9954.ts";
 import type { PortWrite } from "../../lib/hardware/emulated/cable.ts";
-import { checkLicence, readSite } from "../../lib/hardware/site.ts";
+import { checkLicence } from "../../lib/hardware/licence.ts";
 import { planSweeps } from "../../lib/hardware/dds/sweep_plan.ts";
 import { cw, sawtooth, sweepCw, triangle, twoBandwidth, waveform } from "../../lib/radar/waveform.ts";
 import { assertNear, drive, replay, scratch } from "./support.ts";
@@ -125,7 +126,8 @@ Deno.test("the example site allows the 2004 band and nothing beyond either edge"
 Deno.test("a site file without a usable licence is refused", () => {
   const path = `${scratch()}/site.json`;
   assert.throws(() => readSite(path), /Cannot read the site file .*No such file/);
-  const cases = [["{", /not JSON/], ['{"name":"A"}', /licenceHz is missing/], ['{"licenseHz":[1,2]}', /no field/]];
+  assert.throws(() => checkLicence(triangle(RAMP), { name: "A" }), /licenceHz is missing/);
+  const cases = [["{", /not JSON/], ['{"licenseHz":[1,2]}', /no field/]];
   for (const [text, error] of cases as [string, RegExp][]) {
     Deno.writeTextFileSync(path, text);
     assert.throws(() => readSite(path), error);

@@ -37,7 +37,7 @@ const EXPECTED: Record<string, [string, (tables: string[]) => void]> = {
   }],
   "4_night.ipynb": ["TPTTPT-", ([, meteors, located, inputs]) => {
     assert.equal(meteors.match(/meteor/g)?.length, 4);
-    assert.match(located, /elevationDeg/);
+    assert.match(located, /Elevation/);
     assert.equal(inputs.match(/true/g)?.length, 5);
   }],
 };

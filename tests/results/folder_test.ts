@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { csvLines } from "../../lib/results/cells.ts";
 import {
   analyseInto,
   convolve,
@@ -14,7 +15,6 @@ import {
   track,
 } from "../../mod.ts";
 import { Draft } from "../../lib/results/folder.ts";
-import { csvLines } from "../../lib/results/tables.ts";
 import {
   deno,
   ended,

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { deserialize, serialize } from "node:v8";
+import { keptBins } from "../../dsp/angles/cross.ts";
 import { InputError, messageOf } from "../../radar/checks.ts";
 import { VERSION } from "../../radar/version.ts";
 import type { Part, Recipe } from "../file_spectra.ts";
@@ -28,7 +29,11 @@ type Slot = { readonly name: string; readonly path: string; readonly content: Fi
 function partOf(blob: Uint8Array): Part {
   const part = deserialize(blob) as Part;
   if (part.kind !== "spectra") return part;
-  const spectra = part.spectra.map((window) => ({ ...window, values: window.values.map((values) => values.slice()) }));
+  const spectra = part.spectra.map((window) => ({
+    ...window,
+    values: window.values.map((values) => values.slice()),
+    ...window.cross && { cross: window.cross.map((each) => keptBins(each)) },
+  }));
   release(new Uint8Array(blob.buffer));
   return { ...part, spectra };
 }

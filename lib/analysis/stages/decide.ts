@@ -1,11 +1,12 @@
 // The fourth stage: the windows are judged together, and the run is summed up.
 
+import { runWinds } from "../../dsp/angles/winds.ts";
 import { eventsOf, hourCounts } from "../../dsp/echoes/counts.ts";
 import { sparse } from "../../dsp/evidence/notes.ts";
 import { counted } from "../../radar/checks.ts";
 import type { Radar } from "../../radar/radar.ts";
 import { type Analysis, ARRAYS } from "../../results/analysis.ts";
-import { meteorPlots } from "../../plot/requests.ts";
+import { meteorPlots, placePlots } from "../../plot/requests.ts";
 import type { BlockStore } from "../../results/blocks.ts";
 import { runFacts } from "../../results/facts.ts";
 import { viewsOf } from "../../results/views.ts";
@@ -36,6 +37,7 @@ export function decide(
     );
   }
   run.progress(1);
+  const { site } = plan, winds = runWinds({ radar, site, meteors, windows });
   const search = searchOf(plan, radar), settings = (each: Radar) => settingsOf(plan, each);
   const kept = forPlots.arrays.map((arrays) => ({
     timeS: arrays.spectra.timeS,
@@ -56,7 +58,9 @@ export function decide(
     inputs: [...reports, ...run.failed],
     parameters: { integrationS, ...run.asked, steps: resolvedSteps(plan, radar) },
     unusedSweeps: Math.max(0, sweeps - usedSweeps),
-    plots: plan.usualPlots ? [...plan.plots, ...meteorPlots({ meteors, hours })] : plan.plots,
+    plots: plan.usualPlots
+      ? [...plan.plots, ...meteorPlots({ meteors, hours }), ...placePlots({ echoes, meteors, winds })]
+      : plan.plots,
     warnings: [...run.warnings],
     ...search,
     windows,
@@ -64,6 +68,8 @@ export function decide(
     meteors,
     events,
     hours,
+    ...site && { site },
+    ...winds && { winds },
     firstSweep,
     ...views,
     [ARRAYS]: { blocks, notes: withMaps },

@@ -1,5 +1,6 @@
 // The first stage: the options, the workflow and the defaults become one plan. No later stage sees the options.
 
+import { siteFrom } from "../../format/site.ts";
 import { inOrder, type Input } from "../../input/campaign/inputs.ts";
 import { inPhase } from "../../input/campaign/parts.ts";
 import { neededBetween } from "../../input/campaign/selection.ts";
@@ -41,6 +42,7 @@ function paceOf(inputs: readonly Input[]): Pace {
 
 /** Looks at the start of each recording, and settles what will run. */
 export async function open(source: Source | undefined, options: AnalyseOptions): Promise<Run> {
+  const site = siteFrom(options.site ?? options.workflow?.site);
   const workflow = options.workflow && checkWorkflow(options.workflow);
   const warnings = new Set<string>();
   function warn(message: string): void {
@@ -50,12 +52,28 @@ export async function open(source: Source | undefined, options: AnalyseOptions):
   const failed: InputReport[] = [];
   const named = Array.isArray(source) && !source.length ? undefined : source;
   const layout = { ...workflow?.layout, ...options.layout, ...options.swapIq && { swapped: true } };
-  const setup = { ...workflow, layout, search: { rangeKm: options.rangeKm, dopplerHz: options.dopplerHz } };
+  const setup = { ...workflow, layout, site, search: { rangeKm: options.rangeKm, dopplerHz: options.dopplerHz } };
   const found = await probeAll(named ?? ownSource(workflow, warn), setup, failed, warn);
   const probed = await inPhase(inOrder(found, warn), setup, warn);
   if (!probed.length) throw nothingRead(failed);
 
-  const plan = makePlan(workflow ?? {}, options, probed[0].radar, warn, paceOf(probed));
+  const plan = makePlan(
+    workflow ?? {},
+    { ...options, site: site ?? probed[0].site },
+    probed[0].radar,
+    warn,
+    paceOf(probed),
+  );
+  const other = site
+    ? undefined
+    : probed.find((input) => JSON.stringify(input.site?.antennas) !== JSON.stringify(plan.site?.antennas));
+  if (other?.radar.antennas) {
+    warn(
+      `${other.name} holds other antennas or another calibration than ${
+        probed[0].name
+      }, whose site is used for all: give --site`,
+    );
+  }
   const usable = await suited(probed, plan, failed);
   if (!usable.length) throw nothingRead(failed);
   failed.forEach(({ error }) => warn(error!));

@@ -1,3 +1,4 @@
+import { RADIAN, wrapped } from "../../geo/wgs84.ts";
 import { COOPER_INTEGRATION_S } from "../../radar/cooper.ts";
 import type { Echo } from "../../radar/echo.ts";
 
@@ -32,6 +33,19 @@ const errorMS = (e: Echo): number => e.dopplerErrHz && e.dopplerHz ? e.dopplerEr
 /** How far an echo reaches in range. The centre of a deep one wanders as its parts brighten and fade. */
 const depthKm = (e: Echo): number => e.extentKm ?? e.extentBoundKm ?? 0;
 
+/** An azimuth may change by this much, beyond its errors and what the range gate allows. */
+const AZIMUTH_GATE_DEG = 3;
+
+/** How far the azimuth has turned, with 1 at the gate. It is 0 unless both rows are sure of theirs. */
+function turned(last: Echo, next: Echo, gateKm: number): number {
+  const known = ({ azimuthDeg, flags }: Echo) =>
+    azimuthDeg !== undefined && !flags?.some((flag) => flag === "lobe" || flag === "direction");
+  if (!known(last) || !known(next)) return 0;
+  const gateDeg = AZIMUTH_GATE_DEG + (RADIAN * gateKm / next.rangeKm || 0) +
+    3 * combined(last.azimuthErrDeg ?? 0, next.azimuthErrDeg ?? 0);
+  return RADIAN * wrapped((next.azimuthDeg! - last.azimuthDeg!) / RADIAN) / gateDeg;
+}
+
 /** How far `next` lies from `last`, with 1 at the gate. Beyond the gate, it is only some number above 1. */
 function separation(last: Echo, next: Echo, rules: Required<TrackRules>): number {
   if ((last.type === "meteor") !== (next.type === "meteor")) return Infinity;
@@ -46,7 +60,10 @@ function separation(last: Echo, next: Echo, rules: Required<TrackRules>): number
   if (range > 1) return range;
   const velocityGate = growth * rules.velocityGateMS + Math.min(last.widthMS ?? 0, next.widthMS ?? 0) / 2 +
     3 * combined(errorMS(last), errorMS(next));
-  return combined(range, (next.velocityMS - last.velocityMS) / velocityGate);
+  return combined(
+    combined(range, (next.velocityMS - last.velocityMS) / velocityGate),
+    turned(last, next, growth * rules.rangeGateKm),
+  );
 }
 
 type Pair = { readonly last: Echo; readonly next: Echo; readonly apart: number };

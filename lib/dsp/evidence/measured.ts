@@ -41,7 +41,8 @@ function levelsOf(spectra: Spectra, settings: RunSettings): Levels[] {
   return problemOf(spectra, { ...settings, evidence: 0 }).projections.map(({ gain, floor, lines, base }) => {
     const background = zeros(floor.length), noise = zeros(floor.length);
     for (let i = 0; i < floor.length; i++) {
-      background[i] = gain * floor[i] + lines[i], noise[i] = base[i] || background[i];
+      background[i] = gain * floor[i] + lines[i],
+        noise[i] = Math.sqrt(spectra.independentAntennas ?? 1) * base[i] || background[i];
     }
     return { background, noise };
   });

@@ -8,6 +8,7 @@ import type { Spectra, WindowTime } from "../frames.ts";
 import { inSearch } from "../search.ts";
 import { withPooledArrays } from "../numerics/arrays.ts";
 import { type Component, likelihoodRatioOf, negativeLogDopplerPrior, WIDTH } from "./model/components.ts";
+import { bearingOf } from "./rows/bearings.ts";
 import { overlapsAny } from "./search/moves.ts";
 import { broadest, clusters, type Errors, errorsOf, FINE, optimise } from "./model/optimise.ts";
 import { pairings } from "./search/pairings.ts";
@@ -86,7 +87,11 @@ function candidates(
   const echoes = regions(problem, components.filter(isEcho), components).map((region) => {
     const { gain, evidence } = evidenceFor(problem, region, components),
       quality = qualityOf(problem, region, components);
-    const echo = { ...rowOf(problem, spectra, region, errors.get(region[0])!, quality), evidence };
+    const echo = {
+      ...rowOf(problem, spectra, region, errors.get(region[0])!, quality),
+      evidence,
+      ...spectra.cross && { bearing: bearingOf(spectra, region, components) },
+    };
     return {
       echo,
       gain,
@@ -106,14 +111,20 @@ function fitWindow(spectra: Spectra, settings: FitSettings): WindowFit {
   const alone = problem.ranging
     ? components.filter((component) => component.only >= 0 && !overlapsAny(component, echoes))
     : [];
+  const weighed = found.map(({ components, penalisedLikelihood }) => {
+    const model = candidates(problem, spectra, settings, components);
+    // The lines of one echo come from one direction.
+    const conflict = model.echoes.reduce((sum, { echo }) => sum + (echo.bearing?.conflict ?? 0), 0);
+    return {
+      penalisedLikelihood: penalisedLikelihood - conflict,
+      flowPrior: -negativeLogFlowPrior(problem, components, true),
+      ...model,
+    };
+  });
   return {
     timeS: spectra.timeS,
     durationS: spectra.durationS,
-    pairings: found.map(({ components, penalisedLikelihood }) => ({
-      penalisedLikelihood,
-      flowPrior: -negativeLogFlowPrior(problem, components, true),
-      ...candidates(problem, spectra, settings, components),
-    })),
+    pairings: spectra.cross ? weighed.sort((a, b) => b.penalisedLikelihood - a.penalisedLikelihood) : weighed,
     unpaired: alone.filter((component) => likelihoodRatioOf(problem, component, []) > STRONG_LINE).length,
     binHz: binHz(spectra.radar),
     hzPerKm: steepestHzPerKm(spectra.radar.waveform),

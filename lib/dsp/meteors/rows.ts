@@ -32,6 +32,7 @@ function rowOf(radar: Radar, trail: Trail, seen: readonly Seen[], { timeS, durat
     ambiguous: trail.flags.includes("ambiguous"),
     flags: [],
     trail: trail.trail,
+    ...trail.bearing && { bearing: trail.bearing },
   }];
 }
 

@@ -1,3 +1,5 @@
+import type { Bearing } from "../../radar/place.ts";
+
 /**
  * A narrow line in one sweep. A "ping" stands out alone from the other sweeps, a "faint" one was sought because of a
  * ping beside it, and a "steady" one belongs to a line that many sweeps of the window share. It is plain data.
@@ -20,4 +22,6 @@ export interface Sighting {
   /** Unless it is steady: the sweep's power over the background in an odd number of bins about it, and its line's half-width in bins. */
   readonly power?: readonly number[];
   readonly halfWidth?: number;
+  /** With several antennas. */
+  readonly bearing?: Bearing;
 }

@@ -3,8 +3,8 @@
 import { binHz, type Radar } from "../../radar/radar.ts";
 import { scratch } from "../numerics/arrays.ts";
 import { gammaQuantile, square } from "../numerics/statistics.ts";
+import type { Beam } from "./beam.ts";
 import type { Sighting } from "./sighting.ts";
-import type { Waterfall } from "./waterfall.ts";
 
 /** A line is this many bins to each side of its peak, and must stand this far over the bins some way off. */
 const CORE = 3, CONTRAST = 4;
@@ -24,8 +24,12 @@ function moments(power: ArrayLike<number>, k: number, level: number): { sum: num
 }
 
 /** One sighting for each sweep in which such a line shows. Bins that are NaN belong to a ping. */
-export function steadySightings(radar: Radar, fall: Waterfall, sweepS: readonly number[]): Sighting[] {
-  const { power, segment } = fall, n = radar.samplesPerSweep, hz = binHz(radar), sightings: Sighting[] = [];
+export function steadySightings(radar: Radar, fall: Beam, sweepS: readonly number[]): Sighting[] {
+  const { mean: power, segment } = fall,
+    { antennas = 1 } = radar,
+    n = radar.samplesPerSweep,
+    hz = binHz(radar),
+    sightings: Sighting[] = [];
   const mean = scratch("steady", 0, n).fill(1), from = Math.max(0, fall.from - 8), to = Math.min(n, fall.to + 8);
   mean.fill(0, from, to);
   for (const row of power) for (let k = from; k < to; k++) mean[k] += (row[k] >= 0 ? row[k] : 1) / power.length;
@@ -44,8 +48,13 @@ export function steadySightings(radar: Radar, fall: Waterfall, sweepS: readonly 
       if (!(sum > bins * level * (gammaQuantile(bins, 3) - 1))) return;
       const hzErr = hz * Math.hypot(0.15, width / 2, 3 * Math.sqrt(level / sum));
       const place = { hz: (bin - (n >> 1)) * hz, hzErr };
-      const strength = { snr: sum / level, envelope: [Math.sqrt(sum)], noise: Math.sqrt(level / 2) };
-      sightings.push({ kind: "steady", segment, sweepS: sweepS[s], ...place, ...strength });
+      const strength = {
+        snr: antennas * sum / level,
+        envelope: [Math.sqrt(antennas * sum)],
+        noise: Math.sqrt(level / 2),
+      };
+      const bearing = antennas > 1 && { bearing: fall.bearing(s, bin, 1, true) };
+      sightings.push({ kind: "steady", segment, sweepS: sweepS[s], ...place, ...strength, ...bearing });
     });
   }
   return sightings;

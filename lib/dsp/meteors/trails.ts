@@ -2,8 +2,9 @@
 
 import { beatHzPerKm, velocityMS, wavelengthM } from "../../radar/beat.ts";
 import { binHz, type Radar } from "../../radar/radar.ts";
-import type { Trail, TrailFlag } from "../../radar/trail.ts";
+import type { Trail } from "../../radar/trail.ts";
 import { cycleS } from "../../radar/waveform.ts";
+import { combined } from "../angles/bearing.ts";
 import type { WindowTime } from "../frames.ts";
 import { square } from "../numerics/statistics.ts";
 import { type Chain, chainsOf, type Seen } from "./chains.ts";
@@ -111,9 +112,10 @@ function trailOf(radar: Radar, chain: Chain, truncated: boolean): FoundTrail["tr
     },
     ...measured && { decayS: fit.decayS, decayErrS: fit.decayErrS, peakAmplitude: fit.amplitude },
     ...measured && ranged && { diffusionM2S, diffusionErrM2S: diffusionM2S * fit.decayErrS / fit.decayS },
+    ...radar.antennas && { bearing: combined(seen.map(({ bearing }) => bearing)) },
     kind: measured ? "underdense" : long ? "overdense" : "unknown",
     snrDb: 10 * Math.log10(strongest.snr),
-    flags: (Object.keys(flags) as TrailFlag[]).filter((flag) => flags[flag]),
+    flags: (Object.keys(flags) as (keyof typeof flags)[]).filter((flag) => flags[flag]),
     amplitude: {
       afterS: Float32Array.from(samples, (sample) => sample.timeS - timeS),
       values: Float32Array.from(samples, ({ value }) => value),

@@ -2,7 +2,8 @@
 
 import { beatHzPerKm, velocityMS } from "../../radar/beat.ts";
 import { binHz, type Radar } from "../../radar/radar.ts";
-import { medianInPlace, square } from "../numerics/statistics.ts";
+import { medianInPlace, square, sumAdvantage } from "../numerics/statistics.ts";
+import { Beam } from "./beam.ts";
 import { fitPing, type Ping, PING_BINS } from "./ping.ts";
 import type { Sighting } from "./sighting.ts";
 import { steadySightings } from "./steady.ts";
@@ -36,7 +37,7 @@ const PEAK_SHARE = 0.5;
 const EXPLAINED = 0.55;
 
 /** A sweep's row in its waterfall. */
-type Row = { readonly sweep: number; readonly fall: Waterfall; readonly s: number };
+type Row = { readonly sweep: number; readonly fall: Beam; readonly s: number };
 
 type Found = { readonly row: Row; readonly bin: number; readonly level: number; readonly ping: Ping };
 
@@ -52,7 +53,7 @@ class Search {
   readonly sightings: Sighting[] = [];
   readonly rows: Row[];
 
-  constructor(readonly radar: Radar, readonly sweeps: readonly SweepSpectrum[], readonly falls: readonly Waterfall[]) {
+  constructor(readonly radar: Radar, readonly sweeps: readonly SweepSpectrum[], readonly falls: readonly Beam[]) {
     const counts: number[] = falls.map(() => 0);
     this.rows = sweeps.map(({ segment }, sweep) => ({ sweep, fall: falls[segment], s: counts[segment]++ }));
   }
@@ -75,15 +76,18 @@ class Search {
 
   /** The ping around a bin, if it has at least this SNR. */
   fit(row: Row, k: number, least: number): Found | undefined {
-    const bins = row.fall.bins[row.s], power = row.fall.power[row.s][k];
+    const power = row.fall.power[row.s][k];
     if (power < PEAK_SHARE * least * this.#level(row, k)) return undefined;
     if (row.fall.whistles(row.s, k)) return undefined;
     const own = this.#level(row, k), level = Math.max(own, this.#burst(row, k, power));
+    const bins = row.fall.steered(row.s, k, PING_BINS / 2);
     for (let j = 0; j < PING_BINS; j++) {
       const at = k + j - PING_BINS / 2, weight = Math.min(1, 1.5 * own / this.#level(row, at)) / Math.sqrt(level);
       patch[2 * j] = weight * (bins[2 * at] ?? 0), patch[2 * j + 1] = weight * (bins[2 * at + 1] ?? 0);
     }
-    const ping = fitPing(patch);
+    // A beam that is steered at noise finds some.
+    const fitted = fitPing(patch),
+      ping = { ...fitted, snr: fitted.snr - sumAdvantage(fitted.snr, row.fall.falls.length) };
     return ping.snr >= least && ping.explained >= EXPLAINED ? { row, bin: k + ping.offset, level, ping } : undefined;
   }
 
@@ -117,6 +121,7 @@ class Search {
       noise: scale * Math.sqrt(PING_BINS / 4),
       power,
       halfWidth: ping.halfWidth,
+      ...this.radar.antennas && { bearing: row.fall.bearing(row.s, bin, ping.halfWidth) },
     });
     const next = this.rows.find(({ fall, s }) => fall === row.fall && s === row.s + 1);
     const follower = next && this.seek(next, bin - 1.5, bin + 1.5, FOLLOWER);
@@ -179,15 +184,20 @@ function maskOf(found: Found, size: number): Mask {
   return { sweep: row.sweep, from: Math.max(1, Math.ceil(bin - reach)), to: Math.min(size, Math.ceil(bin + reach)) };
 }
 
-/** The narrow lines of some sweeps, and the bins that the brief ones have raised. `threshold` is a ping's least SNR. */
+/** The narrow lines in each antenna's sweeps, and the bins that the brief ones have raised. `threshold` is a ping's least SNR. */
 export function findTransients(
   radar: Radar,
-  sweeps: readonly SweepSpectrum[],
+  antennas: readonly (readonly SweepSpectrum[])[],
   threshold: number,
 ): { sightings: Sighting[]; masks: Mask[] } {
+  const [sweeps] = antennas;
   const own = radar.waveform.segments.map((_, segment) => sweeps.filter((sweep) => sweep.segment === segment));
   if (own.some(({ length }) => !length)) return { sightings: [], masks: [] };
-  const falls = own.map((some, segment) => new Waterfall(radar, segment, some.map(({ bins }) => bins)));
+  const falls = own.map((_, segment) => {
+    const binsOf = (all: readonly SweepSpectrum[]) =>
+      all.filter((sweep) => sweep.segment === segment).map(({ bins }) => bins);
+    return new Beam(antennas.map((all, m) => new Waterfall(radar, segment, binsOf(all), m)));
+  });
   const search = new Search(radar, sweeps, falls), pings: Found[] = [];
   for (const { row, k } of search.peaks(PEAK_SHARE * threshold)) {
     const found = search.fit(row, k, threshold);
@@ -198,7 +208,7 @@ export function findTransients(
   for (const found of pings) search.partners(found);
 
   const masks = search.found.map((found) => maskOf(found, radar.samplesPerSweep));
-  for (const { sweep, from, to } of masks) search.rows[sweep].fall.power[search.rows[sweep].s].fill(NaN, from, to);
+  for (const { sweep, from, to } of masks) search.rows[sweep].fall.mean[search.rows[sweep].s].fill(NaN, from, to);
   const steady = falls.flatMap((fall, segment) =>
     steadySightings(radar, fall, own[segment].map(({ sweepS }) => sweepS))
   );

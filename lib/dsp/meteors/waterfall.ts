@@ -40,7 +40,7 @@ export class Waterfall {
   readonly #column: Float64Array;
 
   /** `spectra` have 0 Hz in the middle too. */
-  constructor(radar: Radar, readonly segment: number, readonly spectra: readonly Float32Array[]) {
+  constructor(radar: Radar, readonly segment: number, readonly spectra: readonly Float32Array[], antenna = 0) {
     const n = radar.samplesPerSweep,
       zero = n >> 1,
       binsPerKm = beatHzPerKm(radar.waveform.segments[segment]) / binHz(radar);
@@ -51,10 +51,10 @@ export class Waterfall {
       ? [0, zero - near]
       : [radar.signal === "real" ? zero + 3 : zero - wide, zero + wide];
     this.from = Math.max(3, from), this.to = Math.min(n - 3, to);
-    this.bins = spectra.map((_, s) => scratch(`waterfall ${segment}`, 2 * s, 2 * n).fill(0));
-    this.power = spectra.map((_, s) => scratch(`waterfall ${segment}`, 2 * s + 1, n).fill(1));
-    this.#medians = scratch("waterfall medians", segment, n).fill(-1);
-    this.#kept = scratch("waterfall kept", segment, n).fill(1);
+    this.bins = spectra.map((_, s) => scratch(`waterfall ${segment} ${antenna}`, 2 * s, 2 * n).fill(0));
+    this.power = spectra.map((_, s) => scratch(`waterfall ${segment} ${antenna}`, 2 * s + 1, n).fill(1));
+    this.#medians = scratch(`waterfall medians ${antenna}`, segment, n).fill(-1);
+    this.#kept = scratch(`waterfall kept ${antenna}`, segment, n).fill(1);
     this.#mirrored = radar.signal === "iq" && binsPerKm !== 0;
     this.#column = new Float64Array(spectra.length);
     this.#fill(spectra, radar.signal === "iq", !binsPerKm);

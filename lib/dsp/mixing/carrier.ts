@@ -1,6 +1,6 @@
 // Taking the carrier out of a CW recording, so that an echo with no Doppler shift is seen at its full strength.
 
-import type { Radar, Sweep } from "../../radar/radar.ts";
+import { mapSignals, type Radar, signalsOf, type Sweep } from "../../radar/radar.ts";
 import { fourierTransform } from "../numerics/fft.ts";
 import { medianInPlace } from "../numerics/statistics.ts";
 import { findCarrier, type Lock, type Look } from "./carrier_track.ts";
@@ -18,7 +18,8 @@ const STATED_HZ = 20, OWN_HZ = 1.5;
 interface Held {
   readonly sweep: Sweep;
   readonly startS: number;
-  readonly sums: Float64Array;
+  /** For each antenna. The first decides the frequency. */
+  readonly sums: readonly Float64Array[];
 }
 
 /** Multiplies samples by `exp(-2 pi i (turns + step * n))`. */
@@ -70,9 +71,13 @@ export class CarrierRemover {
     const stepS = last ? given.timeS - last.sweep.timeS : 0;
     const before = stepS < 0 || stepS > CONTEXT_S + n / sampleRateHz ? this.flush() : [];
     const startS = given.timeS - (this.#originS ??= given.timeS), hz = this.carrierHz;
-    const sweep = hz ? { ...given, iq: turnedBack(given.iq, hz * startS % 1, hz / sampleRateHz) } : given;
-    const sums = new Float64Array(2 * this.#parts), edge = (part: number) => Math.round(part * n / this.#parts);
-    for (let part = 0; part < this.#parts; part++) sums.set(meanOf(sweep.iq, edge(part), edge(part + 1)), 2 * part);
+    const sweep = hz ? mapSignals(given, (iq) => turnedBack(iq, hz * startS % 1, hz / sampleRateHz)) : given;
+    const edge = (part: number) => Math.round(part * n / this.#parts);
+    const sums = signalsOf(sweep).map((iq) => {
+      const own = new Float64Array(2 * this.#parts);
+      for (let part = 0; part < this.#parts; part++) own.set(meanOf(iq, edge(part), edge(part + 1)), 2 * part);
+      return own;
+    });
     this.#held.push({ sweep, startS, sums });
     while (this.#lookedS + 2 * HOP_S < startS) this.#look();
     while (this.#doneS + CONTEXT_S + 2 * HOP_S < startS) before.push(...this.#hop());
@@ -91,7 +96,7 @@ export class CarrierRemover {
 
   #look(): void {
     const fromS = this.#lookedS, series = new Float64Array(2 * LOOK_POINTS), spectrum = series.slice();
-    for (const { startS, sums } of this.#held) {
+    for (const { startS, sums: [sums] } of this.#held) {
       for (let part = 0; part < this.#parts; part++) {
         const afterS = startS + part * this.#partS - fromS, at = 2 * Math.round(afterS / this.#partS);
         if (afterS < 0 || afterS >= 2 * HOP_S) continue;
@@ -110,12 +115,12 @@ export class CarrierRemover {
   }
 
   /** The mean of each held sweep near a time, with a tone turned back to 0 Hz. */
-  #phasors({ timeS, hz, hzPerS }: Lock): { afterS: number; re: number; im: number }[] {
+  #phasors({ timeS, hz, hzPerS }: Lock, antenna = 0): { afterS: number; re: number; im: number }[] {
     const halfS = this.#parts * this.#partS / 2;
     return this.#held.filter(({ startS }) => Math.abs(startS - timeS) < HOP_S + STEADY_S + 2 * halfS).map(
       ({ startS, sums }) => {
         const t = startS + this.#partS / 2 - 0.5 / this.radar.sampleRateHz - timeS, now = hz + hzPerS * (t + halfS);
-        const [re, im] = meanOf(turnedBack(sums, hz * t + hzPerS * t * t / 2, now * this.#partS));
+        const [re, im] = meanOf(turnedBack(sums[antenna], hz * t + hzPerS * t * t / 2, now * this.#partS));
         // Summing a part has weakened the tone a little.
         const angle = Math.PI * now * this.#partS, gain = angle ? angle / Math.sin(angle) : 1;
         return { afterS: startS - timeS, re: gain * re, im: gain * im };
@@ -155,7 +160,8 @@ export class CarrierRemover {
         Math.max(lock.hz, this.followedHz?.[1] ?? -Infinity),
       ];
     }
-    const phasors = found ? this.#phasors(lock) : [], turnsAt = (t: number) => lock.hz * t + lock.hzPerS * t * t / 2;
+    const phasors = Array.from({ length: this.radar.antennas ?? 1 }, (_, m) => found ? this.#phasors(lock, m) : []),
+      turnsAt = (t: number) => lock.hz * t + lock.hzPerS * t * t / 2;
     const { sampleRateHz, samplesPerSweep } = this.radar, origin = this.#turns - turnsAt(-HOP_S / 2);
     this.#turns = (origin + turnsAt(HOP_S / 2)) % 1;
     this.#doneS += HOP_S;
@@ -164,11 +170,13 @@ export class CarrierRemover {
         if (!found && !lock.hz) return sweep;
         const t = startS - timeS,
           step = (lock.hz + lock.hzPerS * (t + samplesPerSweep / sampleRateHz / 2)) / sampleRateHz;
-        const near = phasors.filter(({ afterS }) => Math.abs(afterS - t) <= STEADY_S);
-        // A median is not drawn toward a ping, which is over in less than half of this time.
-        const re = medianOf(near.map((p) => p.re)) || 0, im = medianOf(near.map((p) => p.im)) || 0;
-        const still = turnedBack(sweep.iq, turnsAt(t), step).map((value, i) => value - (i % 2 ? im : re));
-        return { ...sweep, iq: follows ? turnedBack(still, origin, 0) : turnedBack(still, -turnsAt(t), -step) };
+        return mapSignals(sweep, (iq, m) => {
+          const near = phasors[m].filter(({ afterS }) => Math.abs(afterS - t) <= STEADY_S);
+          // A median is not drawn toward a ping, which is over in less than half of this time.
+          const re = medianOf(near.map((p) => p.re)) || 0, im = medianOf(near.map((p) => p.im)) || 0;
+          const still = turnedBack(iq, turnsAt(t), step).map((value, i) => value - (i % 2 ? im : re));
+          return follows ? turnedBack(still, origin, 0) : turnedBack(still, -turnsAt(t), -step);
+        });
       },
     );
     this.#held = this.#held.filter(({ startS }) =>

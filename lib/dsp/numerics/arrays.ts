@@ -46,3 +46,9 @@ export function joined(parts: readonly Float32Array[]): Float32Array {
   parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
   return whole;
 }
+
+/** Each antenna's I and Q in one array, from all their channels in order. */
+export function byAntenna(channels: readonly Float32Array[], signal: "iq" | "real"): Float32Array[] {
+  if (signal === "real") return channels.map((beat) => interleaved(beat));
+  return Array.from({ length: channels.length / 2 }, (_, m) => interleaved(channels[2 * m], channels[2 * m + 1]));
+}

@@ -1,7 +1,7 @@
 // Giving memory back without waiting for the collector, which lets some 60 MB of dead arrays pile up on each thread.
 // What is freed at once is used again at once, while the system's fresh pages cost more than the arithmetic on them.
 
-import type { Sweep } from "../../radar/radar.ts";
+import { signalsOf, type Sweep } from "../../radar/radar.ts";
 
 /** Frees an array that nothing will read again, unless it shares its buffer. It is empty afterwards. */
 export function release(values: Float32Array | Uint8Array | undefined): void {
@@ -22,6 +22,6 @@ export function sweepReleaser(kept: number): (sweep: Sweep) => void {
   return (sweep) => {
     const at = count++ % kept, old = ring[at];
     ring[at] = latest[sweep.segment] = sweep;
-    if (old && latest[old.segment] !== old) release(old.iq);
+    if (old && latest[old.segment] !== old) signalsOf(old).forEach(release);
   };
 }

@@ -42,3 +42,17 @@ export function gammaQuantile(n: number, z: number): number {
   const root = Math.max(0, 1 - 1 / (9 * n) + z / (3 * Math.sqrt(n)));
   return root * root * root;
 }
+
+/** By how many nats the sum of `n` noise powers exceeds `sum` more often than one of them does. */
+export function sumAdvantage(sum: number, n: number): number {
+  let total = 0;
+  for (let k = 0, term = 1; k < n; term *= sum / ++k) total += term * Math.min(1, n - k);
+  return Math.log(total);
+}
+
+/** The level that the mean of `n` noise powers exceeds with a probability of exp(-nats). */
+export function meanExceeded(nats: number, n = 1): number {
+  let sum = nats;
+  for (let round = 0; round < 8; round++) sum = nats + sumAdvantage(sum, n);
+  return sum / n;
+}

@@ -1,8 +1,10 @@
 // From the sweeps of a window to its averaged spectra (Cooper 2006, sections 4.3.1, 4.3.2 and 4.3.6).
 
+import { signalsOf } from "../../radar/radar.ts";
+import { crossSpectrum, noiseOf } from "../angles/cross.ts";
 import { fourierTransform } from "../numerics/fft.ts";
 import type { Measure, Spectra, SweepWindow } from "../frames.ts";
-import { meanPowers, sightingsOf } from "./power.ts";
+import { isQuiet, meanPowers, sightingsOf } from "./power.ts";
 import { sweepSpectrum } from "./sweep_spectrum.ts";
 import { taperWeights } from "../numerics/taper.ts";
 
@@ -22,15 +24,15 @@ function centred(sum: Float64Array, count: number): Float32Array {
 function meanMagnitudes({ radar, sweeps, taper }: SweepWindow): Float32Array[] {
   const sum = new Float64Array(radar.samplesPerSweep);
   return radar.waveform.segments.map((_, s) => {
-    const own = sweeps.filter(({ segment }) => segment === s);
+    const own = sweeps.filter(({ segment }) => segment === s).flatMap(signalsOf);
     sum.fill(0);
-    for (const { iq } of own) addMagnitudes(sum, sweepSpectrum(iq, sum.length, taper));
+    for (const iq of own) addMagnitudes(sum, sweepSpectrum(iq, sum.length, taper));
     return centred(sum, own.length);
   });
 }
 
 /** The second FFT of section 2.1.2, across the sweeps of each range cell, under a Hann window. Lost sweeps are zero. */
-function acrossSweeps(window: SweepWindow): Pick<Spectra, "values" | "dopplerBinHz"> {
+function acrossSweeps(window: SweepWindow): Pick<Spectra, "values" | "dopplerBinHz" | "cross" | "independentAntennas"> {
   const { sweeps, radar } = window;
   const n = radar.samplesPerSweep;
   const gaps = sweeps.slice(1).map((sweep, i) => sweep.timeS - sweeps[i].timeS);
@@ -38,21 +40,35 @@ function acrossSweeps(window: SweepWindow): Pick<Spectra, "values" | "dopplerBin
   const places = [0];
   for (const gap of gaps) places.push(places[places.length - 1] + Math.round(gap / usualS));
   const count = places[places.length - 1] + 1;
-  const rows = sweeps.map(({ iq }) => sweepSpectrum(iq, n, window.taper).slice());
-  const weights = taperWeights(count, 1);
+  const { antennas = 1 } = radar, weights = taperWeights(count, 1);
   const column = new Float64Array(2 * count), doppler = new Float64Array(2 * count);
   const values = Array.from({ length: count }, () => new Float32Array(n));
-  for (let k = 0; k < n; k++) {
-    places.forEach((place, i) => {
-      column[2 * place] = rows[i][2 * k] * weights[place];
-      column[2 * place + 1] = rows[i][2 * k + 1] * weights[place];
-    });
-    fourierTransform(count)(doppler, column);
-    for (let d = 0; d < count; d++) {
-      values[(d + (count >> 1)) % count][(k + (n >> 1)) % n] = doppler[2 * d] ** 2 + doppler[2 * d + 1] ** 2;
+  const cells = values.map(() => Array.from({ length: antennas > 1 ? antennas : 0 }, () => new Float32Array(2 * n)));
+  for (let m = 0; m < antennas; m++) {
+    const rows = sweeps.map((sweep) => sweepSpectrum(signalsOf(sweep)[m], n, window.taper).slice());
+    for (let k = 0; k < n; k++) {
+      places.forEach((place, i) => {
+        column[2 * place] = rows[i][2 * k] * weights[place];
+        column[2 * place + 1] = rows[i][2 * k + 1] * weights[place];
+      });
+      fourierTransform(count)(doppler, column);
+      for (let d = 0, bin = (k + (n >> 1)) % n; d < count; d++) {
+        const row = (d + (count >> 1)) % count;
+        values[row][bin] += (doppler[2 * d] ** 2 + doppler[2 * d + 1] ** 2) / antennas;
+        if (antennas > 1) cells[row][m][2 * bin] = doppler[2 * d], cells[row][m][2 * bin + 1] = doppler[2 * d + 1];
+      }
     }
   }
-  return { values, dopplerBinHz: (count - 1) / count / (sweeps[sweeps.length - 1].timeS - sweeps[0].timeS) };
+  const dopplerBinHz = (count - 1) / count / (sweeps[sweeps.length - 1].timeS - sweeps[0].timeS);
+  if (antennas === 1) return { values, dopplerBinHz };
+  // The fastest quarter of the Doppler bins is the least likely to hold clutter.
+  const { gains, independent } = noiseOf(cells.slice(0, Math.ceil(count / 4)), isQuiet(values[0], 1));
+  return {
+    values,
+    dopplerBinHz,
+    independentAntennas: independent,
+    cross: values.map((power, d) => crossSpectrum(radar, [cells[d]], power, gains)),
+  };
 }
 
 /** The fewest sweeps that give a Doppler spectrum. */
@@ -78,5 +94,7 @@ export function integrate(window: SweepWindow, measure: Measure, balance = false
   } as const;
   if (measure === "power") return { ...facts, ...meanPowers(window, looks, balance) };
   const sighted = window.meteorThreshold ? { sightings: sightingsOf(window) } : {};
-  return { ...facts, ...sighted, ...measure === "doppler" ? acrossSweeps(window) : { values: meanMagnitudes(window) } };
+  if (measure === "doppler") return { ...facts, ...sighted, ...acrossSweeps(window) };
+  const crossed = radar.antennas ? meanPowers({ ...window, meteorThreshold: undefined }, looks, false) : {};
+  return { ...facts, ...sighted, ...crossed, values: meanMagnitudes(window) };
 }

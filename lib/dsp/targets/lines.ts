@@ -32,8 +32,10 @@ const LEAK_BINS = 2;
 const QUANTILE = { share: 0.35, sigmas: -0.39 };
 
 /** The level between the lines of a segment's spectrum. With I and Q, the side without echoes shows it too. */
-export function floorOf({ radar, values, looks }: Spectra, segment: number): Float32Array {
-  const power = values[segment], zero = power.length >> 1, bias = gammaQuantile(looks[segment], QUANTILE.sigmas);
+export function floorOf({ radar, values, looks, independentAntennas = 1 }: Spectra, segment: number): Float32Array {
+  const power = values[segment],
+    zero = power.length >> 1,
+    bias = gammaQuantile(looks[segment] * independentAntennas, QUANTILE.sigmas);
   const least = 1e-10 * power.reduce((a, b) => Math.max(a, b)) + 1e-30;
   function at(k: number): number {
     const reach = Math.max(8, Math.min(40, Math.abs(k - zero) >> 1)),

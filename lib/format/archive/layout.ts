@@ -15,8 +15,8 @@ export const MOST_FRAMES = 2 ** 20;
 const FORMAT_VERSION = 2;
 
 /** The oldest version that can describe a radar, so that older releases read all that they can. */
-export function versionFor({ waveform }: Radar): 1 | 2 {
-  return waveform.segments.some(({ pauseS, waveSpeedMS }) => pauseS || waveSpeedMS) ? 2 : 1;
+export function versionFor({ waveform, antennas }: Radar): 1 | 2 {
+  return antennas || waveform.segments.some(({ pauseS, waveSpeedMS }) => pauseS || waveSpeedMS) ? 2 : 1;
 }
 
 /** The identifier of our subfield in the gzip header's extra field: "FW". */
@@ -115,11 +115,18 @@ function headerStep(slopeHzPerS: number): Pick<Header, "stepMilliHz" | "stepNs">
   return { stepMilliHz: Math.round(counts * DDS_COUNT_HZ * 1e3), stepNs };
 }
 
-/** The 2004 header that comes nearest to a radar. */
+/** The 2004 header that comes nearest to a radar. Its antennas lie one after another among the frames. */
 export function headerOfRadar(radar: Radar, capacity: number): Header {
   const [bottomKHz, topKHz] = bandHz(radar.waveform).map((hz) => Math.round(hz / 1e3));
   const step = headerStep(Math.max(...radar.waveform.segments.map((segment) => Math.abs(segment.slopeHzPerS))));
-  return { capacity, frames: radar.samplesPerSweep, bottomKHz, topKHz, ...step, rateHz: radar.sampleRateHz };
+  return {
+    capacity,
+    frames: radar.samplesPerSweep * (radar.antennas ?? 1),
+    bottomKHz,
+    topKHz,
+    ...step,
+    rateHz: radar.sampleRateHz,
+  };
 }
 
 /** The flag of each segment. */
@@ -133,9 +140,16 @@ export function segmentFlags(radar: Radar): number[] {
 
 /** A radar as a file states it. Its sampling may outlast its sweep, as in some files of the 2004 layout. */
 export function storedRadar(segments: readonly Segment[], receiver: Receiver): Radar {
-  const { sampleRateHz = NaN, samplesPerSweep = NaN, delayS = NaN, signal = "iq" } = receiver;
-  checkReceiver({ sampleRateHz, samplesPerSweep, delayS, signal });
-  return { waveform: waveform(segments), sampleRateHz, samplesPerSweep, delayS, signal };
+  const { sampleRateHz = NaN, samplesPerSweep = NaN, delayS = NaN, signal = "iq", antennas = 1 } = receiver;
+  checkReceiver({ sampleRateHz, samplesPerSweep, delayS, signal, antennas });
+  return {
+    waveform: waveform(segments),
+    sampleRateHz,
+    samplesPerSweep,
+    delayS,
+    signal,
+    ...antennas > 1 && { antennas },
+  };
 }
 
 /** The extension in the gzip header that `bytes` begin with, if it has one. */

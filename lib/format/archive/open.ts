@@ -69,7 +69,11 @@ export function isWebFile(file: RdatFile): boolean {
 function borrowedRadar(header: Header, flags: number[], { waveform, receiver }: Given): Radar {
   const lost = "its waveform was described in the gzip header, which unpacking removed";
   if (!waveform) throw new InputError(`${lost}. Use the original, or give its workflow`);
-  const radar = defineRadar(waveform, { ...receiver, sampleRateHz: header.rateHz, samplesPerSweep: header.frames });
+  const radar = defineRadar(waveform, {
+    ...receiver,
+    sampleRateHz: header.rateHz,
+    samplesPerSweep: header.frames / (receiver?.antennas ?? 1),
+  });
   const [met, made] = [flags, segmentFlags(radar)].map((list) => new Set(list));
   if (sameHeader(headerOfRadar(radar, 0), header) && met.isSubsetOf(made)) return radar;
   throw new InputError(`${lost}, and its sweeps are not the workflow's`);
@@ -132,7 +136,7 @@ async function recognise(path: string, bytes: number, given: Given): Promise<Rda
   const borrowed = !extension && common(INDEXED);
   const radar = extension?.radar ??
     (borrowed ? borrowedRadar(header, flags, given) : radarOfHeader(header, common(NARROW)));
-  if (radar.samplesPerSweep !== header.frames || radar.sampleRateHz !== header.rateHz) {
+  if (radar.samplesPerSweep * (radar.antennas ?? 1) !== header.frames || radar.sampleRateHz !== header.rateHz) {
     throw new InputError("its header and the description in its gzip header disagree");
   }
   return { path, bytes, gzipped, sampleBytes: extension ? 3 : sampleBytes, header, extension, radar, borrowed };

@@ -1,5 +1,5 @@
 import { counted, InputError } from "../../radar/checks.ts";
-import type { Radar, Sweep } from "../../radar/radar.ts";
+import { asSignals, type Radar, type Sweep } from "../../radar/radar.ts";
 import { fileChunks, viewOf } from "../files.ts";
 import { gunzipFile, type GzipDamage } from "../gzip/gunzip.ts";
 import { type GzipFault, skipping } from "../gzip/inflate.ts";
@@ -103,6 +103,11 @@ export async function* rdatSweeps(
 ): AsyncGenerator<Sweep> {
   const flags = segmentFlags(file.radar);
   const cutter = new RecordCutter(file.header, recordBytes(file), flags);
+  const values = 2 * file.radar.samplesPerSweep;
+  const starts = Array.from(
+    { length: file.radar.antennas ?? 1 },
+    (_, m) => RECORD_HEAD_BYTES + m * values * file.sampleBytes,
+  );
   let whole = 0;
   try {
     for (;;) {
@@ -110,9 +115,9 @@ export async function* rdatSweeps(
       const garbled = next.done && next.value?.at(-1)?.kind === "corrupt";
       for (const record of next.done ? cutter.end(garbled ?? false) : cutter.push(next.value)) {
         const view = viewOf(record);
-        const iq = decodeSamples(view, RECORD_HEAD_BYTES, file.sampleBytes, new Float32Array(2 * file.header.frames));
+        const signals = starts.map((start) => decodeSamples(view, start, file.sampleBytes, new Float32Array(values)));
         whole++;
-        yield { timeS: headTimeS(view, 0), segment: flags.indexOf(view.getUint32(8, true)), iq };
+        yield { timeS: headTimeS(view, 0), segment: flags.indexOf(view.getUint32(8, true)), ...asSignals(signals) };
       }
       if (next.done) return findings(cutter, next.value ?? [], whole).forEach((text) => warn(`${file.path} ${text}`));
     }

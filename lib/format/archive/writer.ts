@@ -1,5 +1,5 @@
 import { checkPath, checkShape, InputError } from "../../radar/checks.ts";
-import { checkRecording, type Radar, type Recording, sameRadar, type Sweep } from "../../radar/radar.ts";
+import { checkRecording, type Radar, type Recording, sameRadar, signalsOf, type Sweep } from "../../radar/radar.ts";
 import { VERSION } from "../../radar/version.ts";
 import { concat, viewOf } from "../files.ts";
 import {
@@ -9,6 +9,7 @@ import {
   type Header,
   headerOfRadar,
   headerSlopeHzPerS,
+  MOST_FRAMES,
   radarOfHeader,
   RECORD_HEAD_BYTES,
   segmentFlags,
@@ -27,17 +28,20 @@ export interface RdatEncoder {
 const FULL_SCALE = 2 ** 23;
 
 function encodeSweep(sweep: Sweep, flag: number): Uint8Array {
-  const bytes = new Uint8Array(RECORD_HEAD_BYTES + 3 * sweep.iq.length);
+  const bytes = new Uint8Array(RECORD_HEAD_BYTES + 3 * sweep.iq.length * signalsOf(sweep).length);
   const micros = Math.round(sweep.timeS * 1e6);
   const view = viewOf(bytes);
   view.setUint32(0, Math.floor(micros / 1e6), true);
   view.setUint32(4, micros % 1e6, true);
   view.setUint32(8, flag, true);
-  for (let i = 0, at = RECORD_HEAD_BYTES; i < sweep.iq.length; i++) {
-    const count = Math.max(-FULL_SCALE, Math.min(FULL_SCALE - 1, Math.round(sweep.iq[i] * FULL_SCALE)));
-    bytes[at++] = count;
-    bytes[at++] = count >> 8;
-    bytes[at++] = count >> 16;
+  let at = RECORD_HEAD_BYTES;
+  for (const iq of signalsOf(sweep)) {
+    for (let i = 0; i < iq.length; i++) {
+      const count = Math.max(-FULL_SCALE, Math.min(FULL_SCALE - 1, Math.round(iq[i] * FULL_SCALE)));
+      bytes[at++] = count;
+      bytes[at++] = count >> 8;
+      bytes[at++] = count >> 16;
+    }
   }
   return bytes;
 }
@@ -65,13 +69,20 @@ async function encoderWith(radar: Radar, notes: Record<string, unknown>, header:
   const { gzipSync } = await import("fflate");
   // Noise hardly compresses, so higher levels only cost time.
   const gzip = (bytes: Uint8Array) => gzipSync(bytes, { level: 1, mtime: 0 });
+  if (header.frames > MOST_FRAMES) {
+    throw new InputError(`An archive holds at most ${MOST_FRAMES} samples a sweep, over all its antennas`);
+  }
   const flags = segmentFlags(radar);
   const extension = { format: versionFor(radar), software: `fmcw-workbench ${VERSION}`, radar, notes };
   return {
     header: withExtension(gzip(encodeHeader(header)), extension),
     member: (sweeps) =>
       gzip(concat(sweeps.map((sweep) => {
-        if (sweep.iq.length !== 2 * radar.samplesPerSweep || flags[sweep.segment] === undefined) {
+        const signals = signalsOf(sweep), { antennas = 1 } = radar;
+        if (signals.length !== antennas) {
+          throw new InputError(`Cannot write a sweep of ${signals.length} antennas: the radar has ${antennas}`);
+        }
+        if (signals.some((iq) => iq.length !== 2 * radar.samplesPerSweep) || flags[sweep.segment] === undefined) {
           throw new InputError(
             `Cannot write a sweep of ${sweep.iq.length / 2} samples in segment ${sweep.segment}: the radar has ` +
               `${radar.samplesPerSweep} samples a sweep and ${flags.length} segments`,
@@ -129,5 +140,7 @@ export async function writeRecording(
 ): Promise<number> {
   checkPath("writeRecording's file", path);
   checkShape("writeRecording", notes, "notes, as an object");
-  return await writeArchive(path, checkRecording("writeRecording", recording).radar, recording.sweeps(), { notes });
+  return await writeArchive(path, checkRecording("writeRecording", recording).radar, recording.sweeps(), {
+    notes: { ...recording.site && { site: recording.site }, ...notes },
+  });
 }

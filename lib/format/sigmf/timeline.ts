@@ -56,10 +56,14 @@ function continuousRuns(
   return { runs, startS, rounded };
 }
 
-function markedRadar(global: Fields, sampleRateHz: number, channels: number): Radar {
+function markedRadar(global: Fields, sampleRateHz: number, channels: number, complex?: boolean): Radar {
   const segments = global["fmcw:segments"];
-  if (!Array.isArray(segments) || !segments.every(isObject) || channels > 2) {
-    throw new InputError("fmcw:segments must be a list of objects, for one real or complex signal");
+  if (!Array.isArray(segments) || !segments.every(isObject)) {
+    throw new InputError("fmcw:segments must be a list of objects");
+  }
+  const antennas = Number(global["fmcw:antennas"] ?? (complex || channels === 2 ? channels / 2 : channels));
+  if (channels !== antennas && channels !== 2 * antennas) {
+    throw new InputError(`fmcw:antennas does not fit its ${channels} channels`);
   }
   return storedRadar(
     segments.map((s) => ({
@@ -70,7 +74,8 @@ function markedRadar(global: Fields, sampleRateHz: number, channels: number): Ra
       sampleRateHz,
       samplesPerSweep: global["fmcw:samples_per_sweep"] as number,
       delayS: global["fmcw:delay_s"] as number,
-      signal: channels === 2 ? "iq" : "real",
+      signal: channels === antennas ? "real" : "iq",
+      antennas,
     },
   );
 }
@@ -106,7 +111,7 @@ function creditsOf(global: Fields): Fields {
 /** What the metadata says of the times of a file's frames, and of its sweeps. */
 export function timeline(
   metadata: Metadata,
-  { frames, sampleRateHz, channels }: Pick<Description, "frames" | "sampleRateHz" | "channels">,
+  { frames, sampleRateHz, channels, complex }: Pick<Description, "frames" | "sampleRateHz" | "channels" | "complex">,
 ): Pick<
   Description,
   "runs" | "startS" | "marks" | "notes" | "header" | "warnings" | "frequencyHz" | "credits" | "annotations"
@@ -137,7 +142,7 @@ export function timeline(
     ];
     return { ...runs, ...kept, warnings, frequencyHz };
   }
-  const radar = markedRadar(global, sampleRateHz, channels);
+  const radar = markedRadar(global, sampleRateHz, channels, complex);
   const listed = sweepMarks(metadata, radar);
   const sweeps = listed.filter(({ first }) => first + radar.samplesPerSweep <= frames);
   const spare = frames - sweeps.length * radar.samplesPerSweep;

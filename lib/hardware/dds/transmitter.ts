@@ -1,11 +1,12 @@
 // Ownership of the synthesiser. Its latches keep their state, so it transmits until someone silences it.
 
 import { InputError } from "../../radar/checks.ts";
+import type { SiteDescription } from "../../radar/site.ts";
 import { silence, silenceAndConfirm } from "./ad9954.ts";
 import { monotonicS, sleep } from "../system/clock.ts";
 import { cablePort } from "../emulated/cable.ts";
 import { claimPort, type Port, ppdevPort, releasePort } from "./ppdev.ts";
-import { checkLicence, type Site } from "../site.ts";
+import { checkLicence } from "../licence.ts";
 import { stillTransmitting, unconfirmedSilence } from "./stop.ts";
 import type { SweepPlan } from "./sweep_plan.ts";
 import { BUSY, Thread } from "../system/thread.ts";
@@ -55,7 +56,13 @@ export class Transmitter {
 
   /** Checks the licence, claims the port (a device's path, or an emulated cable), calls `announce`, and sweeps. */
   constructor(
-    job: { plan: SweepPlan; site: Site; port: string | SharedArrayBuffer; durationS: number; announce?: () => void },
+    job: {
+      plan: SweepPlan;
+      site: SiteDescription;
+      port: string | SharedArrayBuffer;
+      durationS: number;
+      announce?: () => void;
+    },
     receive: (message: TurnMessage) => void,
     fail: (error: Error) => void,
     readonly warn: (message: string) => void = console.warn,

@@ -32,7 +32,7 @@ export function openEmulatedCard(request: EmulatedRequest, misuse: (what: string
   const writes = cableReader(cable);
   const { sampleRateHz, signal } = radar;
   const frameS = 1 / (sampleRateHz * (1 + DRIFT)), frames = Math.ceil(BLOCK_S * sampleRateHz);
-  const signals = signal === "iq" ? 2 : 1, channels = signals + (sweepPin ? 1 : 0);
+  const channels = (signal === "iq" ? 2 : 1) * (radar.antennas ?? 1) + (sweepPin ? 1 : 0);
   const startS = monotonicS();
   let delivered = 0;
   return {
@@ -42,7 +42,9 @@ export function openEmulatedCard(request: EmulatedRequest, misuse: (what: string
       sleepUntil(endS + LATENCY_S);
       for (const write of writes()) receiver.write(write);
       delivered += frames;
-      const heard = receiver.hear(firstS - converterDelayS, frameS, frames).slice(0, signals);
+      const heard = receiver.hear(firstS - converterDelayS, frameS, frames).filter((_, c) =>
+        signal === "iq" || c % 2 === 0
+      );
       const pin = receiver.sweepPin(firstS - converterDelayS, frameS, frames);
       return { kind: "block", channels: sweepPin ? [...heard, pin] : heard, endS };
     },

@@ -20,7 +20,7 @@ export class EmulatedReceiver {
   #outputs: Output[] = [{ timeS: 0, ...SILENCE }];
   #withEchoes: ReturnType<typeof sceneReceiver>;
   #skyAlone: ReturnType<typeof sceneReceiver>;
-  #ready: Float32Array = new Float32Array();
+  #ready: Float32Array[] = [];
   #sceneStartS?: number;
   #steadyFrames: number;
   /** The sweep pin's level in force, then those to come. */
@@ -47,25 +47,25 @@ export class EmulatedReceiver {
     this.#outputs.push({ ...(follows ? transmitter.output : SILENCE), timeS: write.timeS });
   }
 
-  /** I and Q for consecutive frames. All writes up to the last frame's time must have been applied. */
-  hear(firstS: number, frameS: number, frames: number): [Float32Array, Float32Array] {
-    const [i, q] = [new Float32Array(frames), new Float32Array(frames)];
+  /** Each antenna's I and Q for consecutive frames. All writes up to the last frame's time must have been applied. */
+  hear(firstS: number, frameS: number, frames: number): Float32Array[] {
+    const channels = Array.from({ length: 2 * (this.radar.antennas ?? 1) }, () => new Float32Array(frames));
     for (let n = 0; n < frames;) {
       const timeS = firstS + n * frameS;
       while (this.#outputs[1]?.timeS <= timeS) {
         this.#outputs.shift();
-        this.#ready = new Float32Array();
+        this.#ready = [];
       }
-      if (!this.#ready.length) this.#ready = this.#simulate(this.#outputs[0], timeS, frameS);
+      if (!this.#ready[0]?.length) this.#ready = this.#simulate(this.#outputs[0], timeS, frameS);
       const untilChange = Math.ceil(((this.#outputs[1]?.timeS ?? Infinity) - timeS) / frameS);
-      const count = Math.min(frames - n, this.#ready.length / 2, untilChange);
-      for (let k = 0; k < count; k++, n++) {
-        i[n] = this.#ready[2 * k];
-        q[n] = this.#ready[2 * k + 1];
-      }
-      this.#ready = this.#ready.subarray(2 * count);
+      const count = Math.min(frames - n, this.#ready[0].length / 2, untilChange);
+      channels.forEach((channel, c) => {
+        for (let k = 0; k < count; k++) channel[n + k] = this.#ready[c >> 1][2 * k + c % 2];
+      });
+      n += count;
+      this.#ready = this.#ready.map((iq) => iq.subarray(2 * count));
     }
-    return [i, q];
+    return channels;
   }
 
   /** The sweep pin at the same frames, through a divider. */
@@ -77,7 +77,7 @@ export class EmulatedReceiver {
   }
 
   /** The rest of a ramp in one piece, since an echo's line would be widened by joins. The scene begins with it. */
-  #simulate(output: Output, timeS: number, frameS: number): Float32Array {
+  #simulate(output: Output, timeS: number, frameS: number): Float32Array[] {
     const sinceTurnS = timeS - output.timeS;
     const left = Math.ceil((output.rampS - sinceTurnS) / frameS);
     const segment = left > 0
@@ -87,6 +87,8 @@ export class EmulatedReceiver {
     if (segment.startHz > 0) this.#sceneStartS ??= output.timeS;
     const hear = segment.startHz > 0 ? this.#withEchoes : this.#skyAlone;
     const sceneS = timeS - (this.#sceneStartS ?? 0);
-    return hear({ segment, sceneS, sinceTurnS, frames: Math.max(MIN_FRAMES, frames) }).subarray(0, 2 * frames);
+    return hear({ segment, sceneS, sinceTurnS, frames: Math.max(MIN_FRAMES, frames) }).map((iq) =>
+      iq.subarray(0, 2 * frames)
+    );
   }
 }

@@ -4,7 +4,9 @@ import { join } from "node:path";
 import { fileError, NotARecording } from "../../format/files.ts";
 import { type FileSetup, plainSetup, type Stated } from "../../format/layout.ts";
 import { readName } from "../../format/names.ts";
-import { isSimulated, type KnownSetup, openFile, recordingOf, statedBy } from "../open.ts";
+import { siteInNotes } from "../../format/site.ts";
+import type { SiteDescription } from "../../radar/site.ts";
+import { isSimulated, type KnownSetup, openFile, originOf, recordingOf, statedBy } from "../open.ts";
 import { recordBytes } from "../../format/archive/layout.ts";
 import { likelySweeps } from "../../format/archive/open.ts";
 import { unpacked } from "../../format/archive/reader.ts";
@@ -21,6 +23,7 @@ export interface Input {
   readonly periodS: number;
   readonly first?: Sweep;
   readonly simulated?: boolean;
+  readonly site?: SiteDescription;
   /** A guess at the number of sweeps, and a number that there are at least. */
   readonly likelySweeps: number;
   readonly leastSweeps: number;
@@ -122,6 +125,7 @@ export async function probeRecording(recording: Recording): Promise<Input> {
     name: "the recording",
     ...await peek(recording),
     simulated: recording.simulated,
+    site: recording.site,
     recording,
     joins: true,
     likelySweeps: 0,
@@ -138,6 +142,7 @@ export async function probeFile(name: string, workflow: FileSetup): Promise<Inpu
   const seen = {
     ...await peek(recordingOf(file, given, (rdat) => unpacked(rdat, 2 ** 16))),
     simulated: isSimulated(file),
+    site: siteInNotes(originOf(file).notes),
     states: statedBy(file),
   };
   const { carrierHz, qLateFrames } = layout ?? {};

@@ -6,12 +6,14 @@ import { sweepSpectrum } from "../../dsp/spectra/sweep_spectrum.ts";
 import type { FileSetup } from "../../format/layout.ts";
 import { probes, type SampleFile } from "../../format/samples.ts";
 import { counted, InputError } from "../../radar/checks.ts";
+import { antennaChannels } from "../../radar/radar.ts";
 import { cycleS } from "../../radar/waveform.ts";
 import { findSync, type Sync } from "./sync_search.ts";
 
 /** Whether a capture has no Q: it is mono, or stereo with a square wave in one channel. */
 function isReal(file: SampleFile, { layout = {}, receiver, waveform }: FileSetup): boolean {
   if (receiver?.signal) return receiver.signal === "real";
+  if (file.channels === (receiver?.antennas ?? 1) && !file.complex) return true;
   if (file.channels === 1 || layout.beat !== undefined) return true;
   if (file.channels > 2 || file.complex || layout.i !== undefined || layout.q !== undefined) return false;
   if (layout.sync !== undefined) return true;
@@ -35,14 +37,22 @@ function alike(file: SampleFile): boolean {
   return Math.max(a, b) < 2 * Math.min(a, b);
 }
 
-/** The channels of the signal, and the sync if there is one. */
-export function chooseChannels(file: SampleFile, setup: FileSetup): { signal: number[]; sync?: Sync } {
+/** The channels of every antenna's signal, and the sync if there is one. A file of one or two has one antenna. */
+export function chooseChannels(file: SampleFile, setup: FileSetup): { signal: number[]; real: boolean; sync?: Sync } {
   const { layout = {}, waveform } = setup,
     real = isReal(file, setup);
   if (real ? layout.i !== undefined || layout.q !== undefined : layout.beat !== undefined) {
     throw new InputError(`the beat channel goes with receiver.signal "real", and channels i and q with "iq"`);
   }
-  const named = real ? [layout.beat] : [layout.i ?? (layout.q === 0 ? 1 : 0), layout.q ?? (layout.i === 1 ? 0 : 1)];
+  const first = real ? [layout.beat] : [layout.i ?? (layout.q === 0 ? 1 : 0), layout.q ?? (layout.i === 1 ? 0 : 1)];
+  const wanted = setup.receiver?.antennas ?? 1,
+    antennas = file.channels > 2 || (real && file.channels === wanted) ? wanted : 1;
+  const named = antennas === 1 ? first : antennaChannels(
+    first.map((c) => c ?? (layout.sync === 0 ? 1 : 0)),
+    antennas,
+    layout.sync,
+    layout.antennaChannels,
+  );
   const used = [...named, layout.sync].filter((channel) => channel !== undefined);
   if (Math.max(...used) >= file.channels) {
     const hint = file.channels === 1 && !real ? `. For a signal without Q, set receiver.signal to "real"` : "";
@@ -57,7 +67,7 @@ export function chooseChannels(file: SampleFile, setup: FileSetup): { signal: nu
   const sync = findSync(file, layout.sync === undefined ? free : [layout.sync], waveform && cycleS(waveform));
   if (layout.sync !== undefined && !sync) throw new InputError(`channel ${layout.sync} has no regular sync edges`);
   const signal = named.map((channel) => channel ?? (sync?.channel === 0 ? 1 : 0));
-  return { signal, sync: layout.firstSweepS === undefined || layout.sync !== undefined ? sync : undefined };
+  return { signal, real, sync: layout.firstSweepS === undefined || layout.sync !== undefined ? sync : undefined };
 }
 
 const BINS = 256;
@@ -84,7 +94,7 @@ export function unusedChannelNotes(file: SampleFile, signal: readonly number[], 
     const { power, contrast } = of(c);
     return used.every((own) => power > 100 * own.power || (own.contrast < 2 && contrast > 3));
   }).filter((c) => !findSync(file, [c], undefined, true));
-  if (!lively.length) return [];
+  if (!lively.length || signal.length > 2) return [];
   const flag = signal.length > 1 && lively.length > 1 ? `i=${lively[0]},q=${lively[1]}` : `beat=${lively[0]}`;
   return [
     `has far more signal in channel ${lively.join(" and ")}, which is not used, than in channel ${

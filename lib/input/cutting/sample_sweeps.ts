@@ -1,8 +1,8 @@
 // The sweeps of a WAV, SigMF or headerless file.
 
-import { interleaved } from "../../dsp/numerics/arrays.ts";
+import { byAntenna } from "../../dsp/numerics/arrays.ts";
 import { counted, InputError } from "../../radar/checks.ts";
-import type { Radar, Recording, Sweep } from "../../radar/radar.ts";
+import { asSignals, type Radar, type Recording, signalsOf, type Sweep } from "../../radar/radar.ts";
 import { parseUtc } from "../../radar/time.ts";
 import { cycleS } from "../../radar/waveform.ts";
 import { CLIPPED, watched } from "../health.ts";
@@ -35,11 +35,11 @@ export function fileStartS(file: SampleFile, layout: Layout = {}): number | unde
   return file.startS ?? (layout.start === undefined ? undefined : parseUtc("layout.start", layout.start));
 }
 
-function* markedSweeps(file: SampleFile, radar: Radar, sweeps: Iterable<Mark>, signal = [0, 1]): Generator<Sweep> {
+function* markedSweeps(file: SampleFile, radar: Radar, sweeps: Iterable<Mark>, signal?: number[]): Generator<Sweep> {
   const read = frameReader(file);
   for (const { first, timeS, segment } of sweeps) {
     const block = read(first, radar.samplesPerSweep);
-    yield { timeS, segment, iq: interleaved(block[signal[0]], block[signal[1]]) };
+    yield { timeS, segment, ...asSignals(byAntenna(signal?.map((c) => block[c]) ?? block, radar.signal)) };
   }
 }
 
@@ -78,7 +78,7 @@ function recording(file: SampleFile, radar: Radar, notes: readonly string[], cut
   function* numeric(warn: Warn): Generator<Sweep> {
     let kept = 0, spoilt = 0;
     for (const sweep of cut(warn)) {
-      if (file.encoding === "float" && sweep.iq.includes(NaN)) spoilt++;
+      if (file.encoding === "float" && signalsOf(sweep).some((iq) => iq.includes(NaN))) spoilt++;
       else kept++, yield sweep;
     }
     if (spoilt) warn(`${file.path} has ${counted(spoilt, "sweep")} with samples that are ${NOT_NUMBERS}: left out`);
@@ -95,22 +95,23 @@ function recording(file: SampleFile, radar: Radar, notes: readonly string[], cut
 function received(
   source: SampleFile,
   setup: FileSetup,
-): { file: SampleFile; signal: number[]; sync?: Sync; notes: string[] } {
+): { file: SampleFile; signal: number[]; real: boolean; sync?: Sync; notes: string[] } {
   const carrierHz = carrierOf(source, setup),
     waveform = setup.waveform!,
-    { signal, sync } = chooseChannels(source, setup);
-  const { file, notes } = aligned(source, signal, setup.layout);
+    { signal, real, sync } = chooseChannels(source, setup);
+  const { file, notes } = aligned(source, real ? [] : signal, setup.layout), width = real ? 1 : 2;
   notes.push(...unusedChannelNotes(source, signal, sync));
   if (carrierHz !== undefined) {
-    const ordered = setup.layout?.swapped ? signal.toReversed() : signal;
-    notes.push(...tuningNotes(file, ordered, waveform, carrierHz));
+    const swap = setup.layout?.swapped ? 1 : 0, ordered = real ? signal : signal.map((_, i) => signal[i ^ swap]);
+    notes.push(...tuningNotes(file, ordered.slice(0, width), waveform, carrierHz));
     // A later step swaps I and Q, so they are handed on as they came.
-    return { file: tunedTo(file, ordered, carrierHz, setup), signal: setup.layout?.swapped ? [1, 0] : [0, 1], notes };
+    const tuned = tunedTo(file, ordered, real, carrierHz, setup);
+    return { file: tuned, signal: Array.from({ length: tuned.channels }, (_, c) => c ^ swap), real: false, notes };
   }
-  notes.push(...tuningNotes(file, signal, waveform));
+  notes.push(...tuningNotes(file, signal.slice(0, width), waveform));
   const slower = setup.layout?.sweepsEndToEnd ? file : atRate(file, receiverRateHz(file, setup));
   const again = sync && slower !== file ? findSync(slower, [sync.channel], cycleS(waveform)) : sync;
-  return { file: slower, signal, sync: again, notes };
+  return { file: slower, signal, real, sync: again, notes };
 }
 
 function cutCapture(source: SampleFile, given: FileSetup): Recording {
@@ -119,11 +120,14 @@ function cutCapture(source: SampleFile, given: FileSetup): Recording {
     throw new InputError("it does not say what was transmitted. Give a workflow, or --start-hz and --bandwidth-hz");
   }
   if (!source.frames) throw new InputError("it holds no samples");
-  const { file, signal, sync, notes } = received(source, setup), sampleRateHz = Math.round(file.sampleRateHz);
-  const receiver = { delayS: 0, ...setup.receiver, sampleRateHz, signal: signal.length > 1 ? "iq" : "real" } as const;
+  const { file, signal: all, real, sync, notes } = received(source, setup),
+    sampleRateHz = Math.round(file.sampleRateHz);
+  // The first antenna shows the timing.
+  const signal = all.slice(0, real ? 1 : 2), antennas = all.length / signal.length;
+  const receiver = { delayS: 0, ...setup.receiver, sampleRateHz, antennas, signal: real ? "real" : "iq" } as const;
   const startS = fileStartS(file, layout) ?? 0, joined = sync ? undefined : endToEnd(file, signal, setup, receiver);
   if (joined) {
-    const cut = () => markedSweeps(file, joined.radar, joined.marks(startS), signal);
+    const cut = () => markedSweeps(file, joined.radar, joined.marks(startS), all);
     return recording(source, joined.radar, [...notes, ...joined.warnings], cut);
   }
   const turns = sync
@@ -140,7 +144,7 @@ function cutCapture(source: SampleFile, given: FileSetup): Recording {
   if (Math.abs(sampleRateHz / file.sampleRateHz - 1) > 1e-6) {
     notes.push(`has a rate of ${file.sampleRateHz} Hz: its spectra are scaled for ${sampleRateHz} Hz`);
   }
-  const cut = (warn: Warn) => cutSweeps(file, signal, turns, startS, warn);
+  const cut = (warn: Warn) => cutSweeps(file, all, turns, startS, warn);
   const carrierHz = carrierOf(source, setup) === undefined ? undefined : 0;
   return { ...recording(source, turns.radar, notes, cut), carrierHz, tuned: true };
 }

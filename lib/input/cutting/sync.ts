@@ -3,7 +3,7 @@
 import { joined } from "../../dsp/numerics/arrays.ts";
 import { seesMeteors } from "../../dsp/search.ts";
 import { InputError } from "../../radar/checks.ts";
-import { defineRadar, type Radar, type Receiver, type Sweep } from "../../radar/radar.ts";
+import { asSignals, defineRadar, type Radar, type Receiver, type Sweep } from "../../radar/radar.ts";
 import { type Waveform, waveformKind } from "../../radar/waveform.ts";
 
 /** The two levels of a sync signal. */
@@ -122,7 +122,7 @@ export class SweepCutter {
     }
   }
 
-  /** Takes the next block of the beat channel, or of I and Q, and returns the sweeps that are now whole. */
+  /** Takes the next block of each antenna's beat channel, or of its I and Q, and returns the sweeps that are now whole. */
   push(channels: readonly Float32Array[], last = false): Sweep[] {
     const { sampleRateHz, samplesPerSweep, delayS, waveform } = this.radar;
     this.#held = channels.map((block, c) => joined([this.#held[c] ?? new Float32Array(), block]));
@@ -133,9 +133,10 @@ export class SweepCutter {
       const exact = start + delayS * sampleRateHz - this.#first, from = this.#coherent ? exact : Math.round(exact);
       if (from + samplesPerSweep + (last ? -0.5 : TAPS) > length) break;
       this.#waiting.shift();
-      const iq = new Float32Array(2 * samplesPerSweep);
-      this.#held.forEach((samples, c) => resample(samples, from, iq, c));
-      sweeps.push({ timeS: this.startS + start / sampleRateHz, segment, iq });
+      const width = this.radar.signal === "iq" ? 2 : 1;
+      const signals = Array.from({ length: this.radar.antennas ?? 1 }, () => new Float32Array(2 * samplesPerSweep));
+      this.#held.forEach((samples, c) => resample(samples, from, signals[Math.floor(c / width)], c % width));
+      sweeps.push({ timeS: this.startS + start / sampleRateHz, segment, ...asSignals(signals) });
     }
     const longestS = Math.max(...waveform.segments.map((segment) => segment.durationS));
     const spent = Math.max(0, length - Math.ceil(1.5 * longestS * sampleRateHz) - 4 * TAPS);

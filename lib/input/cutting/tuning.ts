@@ -94,10 +94,11 @@ export function carrierOf(file: SampleFile, { waveform, layout }: FileSetup): nu
 export function tunedTo(
   file: SampleFile,
   channels: readonly number[],
+  real: boolean,
   carrierHz: number,
   setup: FileSetup,
 ): SampleFile {
-  const real = channels.length === 1, nyquist = file.sampleRateHz / 2, waveform = setup.waveform!;
+  const nyquist = file.sampleRateHz / 2, waveform = setup.waveform!;
   const roomHz = real ? Math.min(Math.abs(carrierHz), nyquist - Math.abs(carrierHz)) : nyquist;
   if (Math.abs(carrierHz) > nyquist || roomHz < 50) {
     const span = real ? `50 to ${Math.floor(nyquist - 50)}` : `-${nyquist} to ${nyquist}`;
@@ -106,7 +107,7 @@ export function tunedTo(
   const wantedHz = setup.receiver?.sampleRateHz ??
     forWholeTransform(waveform, neededRateHz(waveform, file.sampleRateHz, setup.search));
   const step = file.sampleRateHz / Math.floor(Math.min(wantedHz, 2 * roomHz));
-  return derived(file, step, 2, (run) => {
+  return derived(file, step, real ? 2 * channels.length : channels.length, (run) => {
     const moved = shifted(signalOf(file, run, channels), carrierHz / file.sampleRateHz, real);
     return step > 1.001 ? resampled(moved, step) : moved;
   });

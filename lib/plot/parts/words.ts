@@ -3,6 +3,7 @@
 import type { Measured, Rival } from "../../dsp/views.ts";
 import { measuredVelocityMS, type PointEcho, steepestHzPerKm } from "../../radar/beat.ts";
 import type { Echo, EchoFlag } from "../../radar/echo.ts";
+import type { Place } from "../../radar/place.ts";
 import { binHz, type Radar } from "../../radar/radar.ts";
 import type { Trail, TrailFlag } from "../../radar/trail.ts";
 import { rangeUnit } from "./axes.ts";
@@ -15,6 +16,8 @@ const DOUBTS: Record<EchoFlag | TrailFlag, string> = {
   poor_fit: "the model does not follow the spectra",
   floor: "an error in the noise floor could make it",
   marginal: "noise sometimes gives as much",
+  lobe: "another direction fits the antennas' phases nearly as well",
+  direction: "its lines or its antennas do not agree on one direction",
   one_direction: "it was seen in one direction of sweep only",
   truncated: "the recording begins or ends within it",
 };
@@ -34,12 +37,35 @@ function rangeWords(rangeKm: number, errorKm = NaN): string {
 const listed = (...parts: unknown[]) => parts.filter(Boolean).join(", ");
 
 /** A line for each of the flags. */
-export function doubtLines(
+function doubtLines(
   { ambiguous, flags = [] }: { ambiguous?: boolean; flags?: readonly (EchoFlag | TrailFlag)[] },
 ): string[] {
   return [...ambiguous ? ["ambiguous" as const] : [], ...flags].map((flag) =>
     `In doubt (${flag}): ${DOUBTS[flag] ?? "a step's own flag"}`
   );
+}
+
+/** Where a row or a trail is, as far as that is known. */
+function placeLine(
+  { azimuthDeg, azimuthErrDeg, elevationDeg, elevationErrDeg, heightKm, heightErrKm, coherence, assumed }: Place,
+): string {
+  return listed(
+    azimuthDeg !== undefined && `azimuth ${withError(azimuthDeg, azimuthErrDeg)}°`,
+    elevationDeg !== undefined && `elevation ${withError(elevationDeg, elevationErrDeg)}°`,
+    heightKm && `height ${withError(heightKm, heightErrKm)} km`,
+    coherence && `coherence ${coherence.toFixed(2)}`,
+    assumed && `assumed: ${assumed}`,
+  );
+}
+
+/** A trail's values and doubts, a line for each. */
+export function trailLines(trail: Trail): string[] {
+  return [
+    trailLabel({ ...trail, flags: [] }),
+    `SNR ${trail.snrDb.toFixed(1)} dB in its best sweep`,
+    placeLine(trail),
+    ...doubtLines(trail),
+  ].filter(Boolean);
 }
 
 /** A trail in a line. */
@@ -90,6 +116,7 @@ export function rowLines(row: Echo, window: Pick<Measured, "radar" | "rivals">):
       reducedChiSquare && `reduced chi-square ${reducedChiSquare.toFixed(2)}`,
       row.track && `track ${row.track}`,
     ),
+    placeLine(row),
     ...doubtLines(row),
     rivalLine(row, window),
   ].filter(Boolean);

@@ -3,11 +3,13 @@
 import { counted } from "../../radar/checks.ts";
 import type { DesignFigures } from "../../radar/design.ts";
 import { doubtsOf, type Echo } from "../../radar/echo.ts";
+import type { Place } from "../../radar/place.ts";
 import type { Trail } from "../../radar/trail.ts";
 import { frequencyLabel } from "../../radar/waveform.ts";
 import { hasClock } from "../../radar/time.ts";
 import { rangeUnit, timeLabel } from "../parts/axes.ts";
 import { extent, short } from "../parts/figure.ts";
+import { withError } from "../parts/words.ts";
 
 /** Cells as text, not yet escaped, and a line to go under them. */
 export interface Table {
@@ -50,7 +52,31 @@ const ECHO_FIELDS: Record<keyof Echo, true> = {
   noiseDb: true,
   trail: true,
   extentBoundKm: true,
+  azimuthDeg: true,
+  azimuthErrDeg: true,
+  elevationDeg: true,
+  elevationErrDeg: true,
+  coneDeg: true,
+  coherence: true,
+  phasesDeg: true,
+  latitudeDeg: true,
+  longitudeDeg: true,
+  heightKm: true,
+  heightErrKm: true,
+  aspectDeg: true,
+  assumed: true,
+  bearing: true,
 };
+
+const angle = (value?: number, error?: number) => value === undefined ? "" : withError(value, error);
+
+const PLACE_CELLS: [string, (place: Place) => string][] = [
+  ["Azimuth (°)", (p) => angle(p.azimuthDeg, p.azimuthErrDeg)],
+  ["Elevation (°)", (p) => angle(p.elevationDeg, p.elevationErrDeg)],
+  ["Height (km)", (p) => angle(p.heightKm, p.heightErrKm)],
+  ["Aspect (°)", (p) => p.aspectDeg?.toFixed(1) ?? ""],
+  ["Assumed", (p) => p.assumed ?? ""],
+];
 
 /** One row for each trail. */
 export function trailTable(trails: readonly Trail[]): Table {
@@ -63,6 +89,7 @@ export function trailTable(trails: readonly Trail[]): Table {
     ["Doppler (Hz)", (t) => measured(t.dopplerHz, t.dopplerErrHz)],
     ["Decay (s)", (t) => measured(t.decayS, t.decayErrS, 3)],
     ["SNR (dB)", (t) => t.snrDb.toFixed(1)],
+    ...PLACE_CELLS,
     ["Kind", (t) => t.kind],
     ["Note", doubtsOf],
   ];
@@ -86,6 +113,7 @@ export function echoTable(echoes: readonly Echo[]): Table {
     ["SNR (dB)", (e) => fixed(e.snrDb, 1)],
     ["Width (Hz)", (e) => (e.widthIsUpperBound ? "≤ " : "") + measured(e.widthHz, e.widthErrHz)],
     [`Extent (${unit.name})`, (e) => measured(e.extentKm, e.extentErrKm, unit.scale)],
+    ...PLACE_CELLS,
     ["Type", (e) => e.type ?? ""],
     ["Track", (e) => fixed(e.track, 0)],
     ["Note", doubtsOf],

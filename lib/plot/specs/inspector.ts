@@ -13,7 +13,7 @@ import type { Look } from "../options.ts";
 import { timeLabel, windowLabel } from "../parts/axes.ts";
 import { decibels, extent, figure, layer, panelTitle, type Part, type PlotSpec, position } from "../parts/figure.ts";
 import { curve, heights, type Point } from "../parts/lines.ts";
-import { doubtLines, rivalOf, rowLines, trailLabel } from "../parts/words.ts";
+import { rivalOf, rowLines, trailLines } from "../parts/words.ts";
 import { SERIES } from "./fit_plot.ts";
 import { decayPanel, trailNumbered } from "./meteor_plots.ts";
 
@@ -175,11 +175,7 @@ export function inspectorSpec(
       look,
       flashes,
     );
-    const lines = [
-      trailLabel({ ...trail, flags: [] }),
-      `SNR ${trail.snrDb.toFixed(1)} dB in its best sweep`,
-      ...doubtLines(trail),
-    ];
+    const lines = trailLines(trail);
     return figure(`Trail ${trail.trail}, at ${timeLabel(trail.timeS)}`, lines, {
       vconcat: [...panels, { ...decayPanel(trail), ...SIZE }],
       spacing: 8,

@@ -1,10 +1,10 @@
 // From a request to a Vega-Lite spec. Nothing here loads Vega.
 
 import type { Comparison } from "../../dsp/echoes/compare.ts";
-import { measuredVelocityMS } from "../../radar/beat.ts";
+import { maxRangeKm, measuredVelocityMS } from "../../radar/beat.ts";
 import { checkSpan, InputError, type Span } from "../../radar/checks.ts";
 import type { Echo } from "../../radar/echo.ts";
-import type { Radar } from "../../radar/radar.ts";
+import { checkRadar, type Radar } from "../../radar/radar.ts";
 import type { RangeDopplerMap } from "../../dsp/frames.ts";
 import type { RunView, WindowView } from "../../dsp/views.ts";
 import { checkPlotOptions, checkRun, type Look, lookOf, narrowed, type PlotOptions } from "../options.ts";
@@ -13,6 +13,7 @@ import { OBSERVED } from "../parts/colors.ts";
 import { figure, layer, type PlotSpec, position } from "../parts/figure.ts";
 import { stretchFor, styled } from "../parts/layout.ts";
 import { comparisonFigure } from "./comparison.ts";
+import { echoMapSpec } from "./echo_map.ts";
 import { inspectorSpec } from "./inspector.ts";
 import { meteorDaysSpec, meteorRateSpec, meteorTrailSpec } from "./meteor_plots.ts";
 import { fitSpec } from "./fit_plot.ts";
@@ -29,6 +30,7 @@ import {
 import { checkPlot, type PlotRequest } from "../requests.ts";
 import { powerTimeSpec } from "./power_time.ts";
 import { iqSeriesSpec, snrSpec, spectrumSpec } from "./signal_plots.ts";
+import { meteorHeightsSpec, rayFigure, skyMapSpec, windSpec } from "./sky_plots.ts";
 import { dopplerTimeSpec, rangeTimeSpec, summarySpec } from "./time_plots.ts";
 import { histogramsSpec, widthVelocitySpec } from "./width_plot.ts";
 
@@ -99,6 +101,14 @@ function specOf(request: Exclude<PlotRequest, { kind: "inspector" }>, run: RunVi
       return meteorDaysSpec(run, look);
     case "meteorTrail":
       return meteorTrailSpec(run, request.trail);
+    case "echoMap":
+      return echoMapSpec(run, look);
+    case "skyMap":
+      return skyMapSpec(run, look);
+    case "meteorHeights":
+      return meteorHeightsSpec(run, look);
+    case "windTime":
+      return windSpec(run, look);
     case "fitResiduals":
       return fitSpec(run, highlighted(run), look);
   }
@@ -146,4 +156,10 @@ export function mapSpec(map: RangeDopplerMap, radar: Radar, options: MapOptions 
       resolve: { scale: { x: "independent" } },
     });
   });
+}
+
+/** Height against range for several elevations, as far as the radar sees or to where the horizon is 150 km up. */
+export function raysSpec(radar: Radar, options: PlotOptions = {}): PlotSpec {
+  const look = lookOf(checkPlotOptions("raysSpec", options), { radar: checkRadar(radar), windows: [] });
+  return made(look, (look) => rayFigure(look.rangeKm?.[1] ?? Math.min(1400, maxRangeKm(radar) || Infinity), look));
 }

@@ -42,6 +42,7 @@ function radarIn(group: Group, first: Radar): Radar {
     sampleRateHz,
     delayS,
     signal,
+    antennas: group.attrs.antennas?.value,
     samplesPerSweep: dataset(group, "frequency").shape![0],
   } as Radar;
 }

@@ -62,6 +62,7 @@ export class Series {
     group.create_attribute("sample_rate_hz", radar.sampleRateHz, [], "<d");
     group.create_attribute("delay_s", radar.delayS, [], "<d");
     group.create_attribute("signal", radar.signal);
+    if (radar.antennas) group.create_attribute("antennas", radar.antennas, [], "<i");
     const segment = { name: "segment", unit: "1", about: "place in the waveform's cycle" };
     addDimension(group, segment, Int32Array.from(segments.keys()));
     addDimension(group, { name: "frequency", unit: "Hz", about: "beat frequency" }, cells(frequencyAxis(radar)));

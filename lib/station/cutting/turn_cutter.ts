@@ -1,9 +1,9 @@
-import { interleaved, joined } from "../../dsp/numerics/arrays.ts";
+import { byAntenna, joined } from "../../dsp/numerics/arrays.ts";
 import type { CardBlock } from "../../hardware/capture/card.ts";
 import { FrameClock } from "../../hardware/capture/frame_clock.ts";
 import type { Turn } from "../../hardware/dds/turns.ts";
 import type { Station } from "../../hardware/station.ts";
-import type { Radar } from "../../radar/radar.ts";
+import { asSignals, type Radar } from "../../radar/radar.ts";
 import type { Cutter, SweepSink } from "./cutter.ts";
 import { DelayMeter, EARLIEST_S, edgeIn, LATEST_S } from "./sweep_pin.ts";
 
@@ -111,7 +111,7 @@ export class TurnCutter implements Cutter {
   }
 
   #cut(): void {
-    const { samplesPerSweep, delayS, signal } = this.radar, clock = this.#clock;
+    const { samplesPerSweep, delayS, signal, antennas = 1 } = this.radar, clock = this.#clock;
     while (this.#turns.length && clock.settled) {
       const [turn] = this.#turns, { timeS, segment, doubtS } = turn;
       if (this.pin && this.#measured !== turn && !this.#measure(turn, this.pin)) return;
@@ -121,11 +121,11 @@ export class TurnCutter implements Cutter {
       else if (first < clock.frames - this.#ringFrames) this.#lose("its turn was reported too late");
       else if (doubtS > MAX_DOUBT_S) this.#lose("the sweep thread was interrupted at the turn");
       else {
-        const [i, q] = this.#rings.slice(0, signal === "iq" ? 2 : 1).map((ring) =>
+        const channels = this.#rings.slice(0, (signal === "iq" ? 2 : 1) * antennas).map((ring) =>
           this.#frames(ring, first, samplesPerSweep)
         );
         this.#turns.shift();
-        this.sink.sweep({ timeS, segment, iq: interleaved(i, q) });
+        this.sink.sweep({ timeS, segment, ...asSignals(byAntenna(channels, signal)) });
       }
     }
   }

@@ -83,7 +83,13 @@ export async function checkCard(setup: Setup, port?: Port): Promise<Finding[]> {
     using pin = port && station.sweepPin !== undefined ? new PinTest(port, setup) : undefined;
     const { card, channels, meter, clipped } = await listen(setup, pin);
     const spare = (station.sync ?? station.sweepPin) === undefined ? undefined : channels.pop();
-    const sync = station.sync === undefined ? undefined : spare, health = signalHealth(channels, radar.sampleRateHz);
+    const sync = station.sync === undefined ? undefined : spare, each = channels.length / (radar.antennas ?? 1);
+    const signals = Array.from({ length: radar.antennas ?? 1 }, (_, m) => {
+      const health = signalHealth(channels.slice(m * each, (m + 1) * each), radar.sampleRateHz);
+      return judgeSignal({ ...health, clipped: Math.max(health.clipped, clipped) }).map((finding) =>
+        radar.antennas ? { ...finding, check: `${finding.check}, antenna ${m}` } : finding
+      );
+    });
     const measured = meter.measuredHz
       ? `${Number(meter.measuredHz.toPrecision(4))} Hz measured`
       : "the card gives no times";
@@ -95,7 +101,7 @@ export async function checkCard(setup: Setup, port?: Port): Promise<Finding[]> {
           ? failure(meter.error)
           : unless(!!meter.measuredHz, "fail", measured, "Use the card's hw: device"),
       },
-      ...judgeSignal({ ...health, clipped: Math.max(health.clipped, clipped) }),
+      ...signals.flat(),
       ...pin ? [{ check: "sweep pin", ...pin.verdict() }] : [],
     ];
     if (!sync) return findings;

@@ -8,7 +8,7 @@ import { CLOCK_REMEDY, clockIsSynchronised, REAL_TIME_REMEDY, realTimeAllowed } 
 import { alsaVersion, captureDevices } from "../../hardware/alsa/libasound.ts";
 import { errno, errnoText, libc, toCString } from "../../hardware/system/libc.ts";
 import { releasePort } from "../../hardware/dds/ppdev.ts";
-import { checkLicence } from "../../hardware/site.ts";
+import { checkLicence } from "../../hardware/licence.ts";
 import { DEFAULT_PORT } from "../../hardware/station.ts";
 import { planSweeps } from "../../hardware/dds/sweep_plan.ts";
 import { checkKeys } from "../../radar/checks.ts";
@@ -27,7 +27,7 @@ export interface DoctorOptions extends StationOptions {
   out?: string;
 }
 
-function checkDisk(out: string, { waveform, samplesPerSweep }: Radar): Verdict {
+function checkDisk(out: string, { waveform, samplesPerSweep, antennas = 1 }: Radar): Verdict {
   let folder = resolve(out);
   while (!existsSync(folder)) folder = dirname(folder);
   // The kernel is asked, since a mode tells nothing of groups or a read-only mount. The slash makes it want a folder.
@@ -36,7 +36,8 @@ function checkDisk(out: string, { waveform, samplesPerSweep }: Radar): Verdict {
     return { status: "fail", detail: `Cannot write to ${folder}: ${errnoText(errno())}`, remedy };
   }
   const { bavail, bsize } = statfsSync(folder);
-  const hours = bavail * bsize / (waveform.segments.length * (12 + 6 * samplesPerSweep) / cycleS(waveform)) / 3600;
+  const hours = bavail * bsize / (waveform.segments.length * (12 + 6 * samplesPerSweep * antennas) / cycleS(waveform)) /
+    3600;
   const detail = `${(bavail * bsize / 1e9).toFixed(1)} GB free under ${folder}: at least ${Math.floor(hours)} hours`;
   return unless(hours >= 24, hours < 1 ? "fail" : "warn", detail, "Free some space, or turn on station.selection");
 }
@@ -45,7 +46,9 @@ function checkWaveform(setup: Setup, options: DoctorOptions): Verdict {
   const site = setup.transmitter?.site ?? siteOf(options);
   const { referenceHz = DEFAULT_REFERENCE_HZ } = setup.station;
   planSweeps(setup.workflow.waveform, referenceHz);
-  if (!site) return unless(false, "warn", "the board can make it, but no licence is stated", "Give a site file");
+  if (!site?.licenceHz) {
+    return unless(false, "warn", "the board can make it, but no licence is stated", "Give a site file");
+  }
   checkLicence(setup.workflow.waveform, site);
   return ok(`with its reference at ${referenceHz / 1e6} MHz the board can make it, within the licence of ${site.name}`);
 }

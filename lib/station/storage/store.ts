@@ -6,7 +6,7 @@ import { rdatEncoder, SWEEPS_PER_FILE } from "../../format/archive/writer.ts";
 import { FULL_SCALE } from "../../hardware/capture/card.ts";
 import { CLOCK_REMEDY } from "../../hardware/system/clock.ts";
 import { messageOf } from "../../radar/checks.ts";
-import type { Radar, Sweep } from "../../radar/radar.ts";
+import { type Radar, signalsOf, type Sweep } from "../../radar/radar.ts";
 import { isoTime } from "../../radar/time.ts";
 import { echoWatcher } from "../../analysis/watch.ts";
 import type { Workflow } from "../../workflow/workflow.ts";
@@ -130,18 +130,23 @@ export class Store implements SweepSink {
     else this.#early.push([sweep, stamped]);
   }
 
-  #measure({ iq, timeS }: Sweep): void {
-    const [flatI, flatQ] = [0, 1].map((c) => iq.every((value, n) => n % 2 !== c || value === iq[c]));
-    if (flatI && flatQ) this.silentSweeps++;
-    if (flatI || (flatQ && this.#real === false)) {
-      const which = flatI && flatQ ? "The input is" : `The ${flatI ? "I" : "Q"} channel is`;
-      this.warn(
-        `${which} silent, all zeros or constant. Check the cables, the station's channels and the mixer's mutes`,
-      );
+  #measure(sweep: Sweep): void {
+    let peak = 0, silent = true;
+    for (const [m, iq] of signalsOf(sweep).entries()) {
+      const [flatI, flatQ] = [0, 1].map((c) => iq.every((value, n) => n % 2 !== c || value === iq[c]));
+      silent &&= flatI && flatQ;
+      if (flatI || (flatQ && this.#real === false)) {
+        const which = `The ${flatI && flatQ ? "input" : flatI ? "I channel" : "Q channel"}${
+          sweep.others ? ` of antenna ${m}` : ""
+        }`;
+        this.warn(
+          `${which} is silent, all zeros or constant. Check the cables, the station's channels and the mixer's mutes`,
+        );
+      }
+      for (let i = 0; i < iq.length; i++) peak = Math.max(peak, Math.abs(iq[i]));
     }
-    let peak = 0;
-    for (let i = 0; i < iq.length; i++) peak = Math.max(peak, Math.abs(iq[i]));
-    const old = this.#signal, lastSweep = isoTime(timeS);
+    if (silent) this.silentSweeps++;
+    const old = this.#signal, lastSweep = isoTime(sweep.timeS);
     this.#signal = { ...old, lastSweep, peak };
     if (peak < FULL_SCALE) return;
     this.#signal = { lastSweep, peak, clippedSweeps: old.clippedSweeps + 1, lastClipped: lastSweep };

@@ -85,6 +85,7 @@ export function fitEchoes(options: FitOptions = {}): Step<Spectra, Echo[]> {
         ...decideOverTime(found.filter((each) => "pairings" in each), evidence, warn, note),
         ...targetRows(found.filter((each) => "lines" in each), (radar) => search(radar, options)),
       ].filter((echo) => 10 ** (echo.snrDb / 10) >= minSnr),
+    linesOf: (found) => "lines" in found ? found.lines.map((lines) => lines.map(({ bin }) => bin)) : undefined,
     keeps: (echo) => 10 ** (echo.snrDb / 10) >= minSnr,
   });
 }

@@ -51,6 +51,8 @@ export interface Detector<In extends Frame = Frame, Found = unknown> {
   /** The SNR in dB of each echo that a window may hold. */
   strengths(found: Found): number[];
   decide(found: readonly Found[], warn: (message: string) => void, note?: Note): Echo[];
+  /** If its rows are made at the end from lines: where those lie in each segment, in signed bins. */
+  linesOf?(found: Found): number[][] | undefined;
   /** Present if trails are to have rows among its own: whether one is strong enough. */
   keeps?(echo: Echo): boolean;
 }

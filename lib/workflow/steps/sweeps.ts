@@ -31,7 +31,7 @@ export function swapIq(options: Record<string, never> = {}): SweepStep {
 export function balanceIq(options: Record<string, never> = {}): SweepStep {
   return makeStep({ ...SWEEPS, ...needsIq("balanceIq", options) }, (window) => {
     const imbalance = imbalanceOf(window);
-    return mapSamples(window, (iq) => balanced(iq, imbalance));
+    return mapSamples(window, (iq, _, antenna) => balanced(iq, imbalance[antenna]));
   });
 }
 
@@ -74,7 +74,7 @@ export function eachSweep(change: (sweep: Sweep, radar: Radar) => Float32Array):
   return makeStep({ ...SWEEPS, name: "eachSweep", options: {} }, (window) =>
     mapSamples(window, (iq, sweep) => {
       // A sweep is seen again as the cycle before the next window, so it must not be changed in place.
-      const changed = change({ ...sweep, iq: iq.slice() }, window.radar);
+      const changed = change({ timeS: sweep.timeS, segment: sweep.segment, iq: iq.slice() }, window.radar);
       if (changed instanceof Float32Array && changed.length === iq.length) return changed;
       throw new InputError(`The function in eachSweep() must return a Float32Array of ${iq.length} values`);
     }));

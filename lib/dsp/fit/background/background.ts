@@ -97,7 +97,8 @@ export function backgroundOf(
   shape: LineShape,
   { mainsHz, ripple = true }: { mainsHz?: number; ripple?: boolean },
 ): Background {
-  const { power, looks, echoFree } = referenceOf(spectra);
+  const antennas = spectra.independentAntennas ?? 1;
+  const { power, looks, echoFree } = referenceOf({ ...spectra, looks: spectra.looks.map((count) => count * antennas) });
   const n = power.length, edges = blockEdges(n);
   // Noise-free data still needs a scale.
   const least = 1e-12 * mean(power) + 1e-24;
@@ -120,9 +121,9 @@ export function backgroundOf(
   lines.set(hum);
   const background = { floor, lines, hum, excessVariance };
   const smear = Math.min(MOST_SMEAR, SMEAR_PER_S * spectra.durationS);
-  addExcessVariance(background, floorVariance, echoFree ? HUM_UNSTEADINESS : 2, looks * square(smear));
+  addExcessVariance(background, floorVariance, antennas * (echoFree ? HUM_UNSTEADINESS : 2), looks * square(smear));
   if (echoFree) addSteadyRest(background, power, looks, ripple);
-  joined(edges, skirts(levels)).forEach((skirt, i) => excessVariance[i] += 10 * square(skirt));
+  joined(edges, skirts(levels)).forEach((skirt, i) => excessVariance[i] += 10 * antennas * square(skirt));
   return background;
 }
 

@@ -71,7 +71,8 @@ const WIND_M_S = 100;
  * or its lines would pair with others and make ghosts inside.
  */
 export function problemOf(spectra: Spectra, settings: FitSettings): Problem {
-  const { radar, values, taper } = spectra;
+  // More antennas average the noise further, but not an echo, which fades alike in all of them.
+  const { radar, values, taper, independentAntennas: antennas = 1 } = spectra;
   const size = radar.samplesPerSweep, zero = size >> 1, steepest = steepestHzPerKm(radar.waveform);
   const usual = resolveSearch(radar, {});
   const hull = (a: Span, b: Span, scale: number): Span => [scale * Math.min(a[0], b[0]), scale * Math.max(a[1], b[1])];
@@ -89,15 +90,16 @@ export function problemOf(spectra: Spectra, settings: FitSettings): Problem {
       to: Math.ceil(Math.min(side < 0 ? zero : size, Math.max(...ends) + doppler[1] + margin)) | 0,
     };
     const looks = spectra.looks[s] / binsPerFreedom(taper), power = values[s];
-    const gain = floorGain(power, background, band, looks);
+    const gain = floorGain(power, background, band, looks * antennas);
     const mirrored = slope && radar.signal === "iq";
     const { lines, hum, excessVariance } = mirrored
-      ? withMirroredTones(background, power, band, looks, gain)
+      ? withMirroredTones(background, power, band, looks * antennas, gain)
       : background;
     const data = zeros(size), base = zeros(size);
     for (let i = band.from; i < band.to; i++) {
       const noise = gain * floor[i];
-      base[i] = Math.sqrt(noise * noise + excessVariance[i]) + (Math.abs(i - zero) <= LEAK_BINS ? 10 * power[i] : 0);
+      base[i] = Math.sqrt((noise * noise + excessVariance[i]) / antennas) +
+        (Math.abs(i - zero) <= LEAK_BINS ? 10 * power[i] : 0);
       data[i] = Math.max(0, power[i] - noise - lines[i] + base[i]);
     }
     return { slope, band, looks, data, base, floor, gain, lines, hum };

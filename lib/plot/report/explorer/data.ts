@@ -14,7 +14,7 @@ import { frequencyUnit, rangeUnit, scaled, timeLabel, windowLabel } from "../../
 import { colorAt, type Gradient, snrGradient } from "../../parts/colors.ts";
 import { short } from "../../parts/figure.ts";
 import { timeline } from "../../parts/timeline.ts";
-import { doubtLines, rivalOf, rowLines, trailLabel } from "../../parts/words.ts";
+import { rivalOf, rowLines, trailLines } from "../../parts/words.ts";
 import { flashCurves, flashesOfTrail, reachHz } from "../../specs/inspector.ts";
 import { nearCarrier, shownSegments } from "../../specs/power_time.ts";
 import type { Band, ExplorerData, Item } from "./types.ts";
@@ -147,9 +147,7 @@ export function explorerData(
     for (let trail: Trail; (trail = trails[nextTrail])?.timeS < timeS + durationS; nextTrail++) {
       const words = () => [
         `Trail ${trail.trail}, at ${timeLabel(trail.timeS)}`,
-        trailLabel({ ...trail, flags: [] }),
-        `SNR ${trail.snrDb.toFixed(1)} dB in its best sweep`,
-        ...doubtLines(trail),
+        ...trailLines(trail),
       ];
       if (stride === 1 || trail.timeS >= timeS) addItem(trail, measured, trail, words);
     }
