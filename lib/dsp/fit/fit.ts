@@ -8,7 +8,7 @@ import type { Spectra, WindowTime } from "../frames.ts";
 import { inSearch } from "../search.ts";
 import { withPooledArrays } from "../numerics/arrays.ts";
 import { type Component, likelihoodRatioOf, negativeLogDopplerPrior, WIDTH } from "./model/components.ts";
-import { bearingOf } from "./rows/bearings.ts";
+import { bearingOf, MOST_AGAINST, strayCost } from "./rows/bearings.ts";
 import { overlapsAny } from "./search/moves.ts";
 import { broadest, clusters, type Errors, errorsOf, FINE, optimise } from "./model/optimise.ts";
 import { pairings } from "./search/pairings.ts";
@@ -106,25 +106,27 @@ function candidates(
 
 function fitWindow(spectra: Spectra, settings: FitSettings): WindowFit {
   const problem = problemOf(spectra, settings);
-  const found = pairings(problem, selectModel(problem)), { components } = found[0];
-  const echoes = components.filter((component) => component.only < 0);
-  const alone = problem.ranging
-    ? components.filter((component) => component.only >= 0 && !overlapsAny(component, echoes))
-    : [];
+  const found = pairings(problem, selectModel(problem), spectra.cross && MOST_AGAINST);
   const weighed = found.map(({ components, penalisedLikelihood }) => {
     const model = candidates(problem, spectra, settings, components);
     // The lines of one echo come from one direction.
     const conflict = model.echoes.reduce((sum, { echo }) => sum + (echo.bearing?.conflict ?? 0), 0);
     return {
-      penalisedLikelihood: penalisedLikelihood - conflict,
+      penalisedLikelihood: penalisedLikelihood - conflict - strayCost(spectra, components),
       flowPrior: -negativeLogFlowPrior(problem, components, true),
       ...model,
     };
   });
+  const ranked = spectra.cross ? weighed.toSorted((a, b) => b.penalisedLikelihood - a.penalisedLikelihood) : weighed;
+  const { components } = found[weighed.indexOf(ranked[0])],
+    echoes = components.filter((component) => component.only < 0);
+  const alone = problem.ranging
+    ? components.filter((component) => component.only >= 0 && !overlapsAny(component, echoes))
+    : [];
   return {
     timeS: spectra.timeS,
     durationS: spectra.durationS,
-    pairings: spectra.cross ? weighed.sort((a, b) => b.penalisedLikelihood - a.penalisedLikelihood) : weighed,
+    pairings: ranked,
     unpaired: alone.filter((component) => likelihoodRatioOf(problem, component, []) > STRONG_LINE).length,
     binHz: binHz(spectra.radar),
     hzPerKm: steepestHzPerKm(spectra.radar.waveform),

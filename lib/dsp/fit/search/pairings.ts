@@ -80,6 +80,23 @@ function* exchanges(
   }
 }
 
+/** The pairs of echoes that result when a single line takes its partner from an echo's stronger line. */
+function* sharings(
+  problem: Problem,
+  components: readonly Component[],
+): Generator<{ old: Component[]; fresh: Component[] }> {
+  const pair = steepestPair(problem);
+  for (const single of components.filter(({ only }) => pair.includes(only))) {
+    for (const host of components.filter(({ only }) => only < 0)) {
+      const own = host.lines[single.only], shared = host.lines[pair[1 - pair.indexOf(single.only)]];
+      const fresh = [own, single.lines[0]].map((line) =>
+        through(problem, line, { ...shared, power: line.power }, false)
+      );
+      if (shared.power > own.power && inside(problem, fresh[1])) yield { old: [host, single], fresh };
+    }
+  }
+}
+
 /** An echo has other partners tried if one line gains at least the first of these, and the rest less than the second. */
 const SURE_LINE = 8, UNSURE_PARTNERS = 12;
 
@@ -107,8 +124,8 @@ function alike(a: readonly Component[], b: readonly Component[]): boolean {
   return a.every((x) => b.some((y) => same(x, y))) && b.every((y) => a.some((x) => same(x, y)));
 }
 
-/** The likely pairings, best first. */
-export function pairings(problem: Problem, start: Component[]): Pairing[] {
+/** The likely pairings, best first. `byDirection` is how many nats the lines' directions may yet add to one. */
+export function pairings(problem: Problem, start: Component[], byDirection = 0): Pairing[] {
   if (!problem.ranging || !start.length) return [{ components: start, penalisedLikelihood: 0 }];
   const found = [{ components: start, penalisedLikelihood: penalisedLikelihood(problem, start, PENALTIES) }];
   const lumps = diffuse(start);
@@ -125,7 +142,11 @@ export function pairings(problem: Problem, start: Component[]): Pairing[] {
   const top = () => Math.max(...found.map((pairing) => pairing.penalisedLikelihood));
   for (let next = 0; next < found.length && found.length < MOST_TRIALS; next++) {
     if (found[next].penalisedLikelihood < top() - WITHIN) continue;
-    const changes = [...exchanges(problem, found[next].components), ...next ? [] : repartnerings(problem, start)];
+    const changes = [
+      ...exchanges(problem, found[next].components),
+      ...next ? [] : repartnerings(problem, start),
+      ...byDirection ? sharings(problem, found[next].components) : [],
+    ];
     for (const { old, fresh } of changes) {
       const rest = without(found[next].components, ...old);
       if (found.length >= MOST_TRIALS || found.some(({ components }) => alike(components, [...rest, ...fresh]))) {
@@ -139,7 +160,7 @@ export function pairings(problem: Problem, start: Component[]): Pairing[] {
   }
   const most = top();
   return found
-    .filter(({ penalisedLikelihood }) => penalisedLikelihood >= most - WITHIN).sort((a, b) =>
+    .filter(({ penalisedLikelihood }) => penalisedLikelihood >= most - WITHIN - byDirection).sort((a, b) =>
       b.penalisedLikelihood - a.penalisedLikelihood
     ).slice(0, MOST_PAIRINGS).map((
       { components, penalisedLikelihood },
