@@ -15,10 +15,15 @@ Deno.test("a wrong argument to any public function is an InputError", () =>
     const [window] = await Array.fromAsync(fmcw.windowsOf(recording)), map = run.details[0].view().maps[0];
     const snr = fmcw.spectralSnr()(fmcw.averageSpectra(window, "magnitude")),
       spec = fmcw.plotSpec(fmcw.spectrum(), run);
+    const pair = { name: "Pair", antennas: [0, 3].map((eastM) => ({ eastM, northM: 0 })) };
     // The good arguments of those that take more than one. Each in turn is replaced.
     const good = {
       analyse: [recording, {}],
       analyseInto: [recording, `${dir}/out`, {}],
+      arrayFigures: [radar, pair],
+      calibrate: [run, { azimuthDeg: 0 }],
+      calibrateCommon: [recording, pair],
+      magneticField: [{ latitudeDeg: 50, longitudeDeg: 0, heightKm: 0 }, "2020-01-01"],
       averageSpectra: [window, "power"],
       beatHz: [waveform.segments[0], { rangeKm: 1, dopplerHz: 0 }],
       checkConversion: ["a.wav", {}],

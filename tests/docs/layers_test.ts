@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import { ROOT } from "../support.ts";
 
 /** Each room may import from those before it. */
-const ROOMS = "radar dsp format sim input plot hardware workflow results analysis station monitor notebook api"
+const ROOMS = "radar geo dsp format sim input plot hardware workflow results analysis station monitor notebook api"
   .split(" ").map((name) => `lib/${name}`);
 
 function sourcesIn(place) {
@@ -53,6 +53,6 @@ Deno.test("a folder shows at most 16 files", () => {
 });
 
 Deno.test("the arithmetic does no input or output", () => {
-  const sources = ["lib/radar", "lib/dsp"].flatMap(sourcesIn);
+  const sources = ["lib/radar", "lib/geo", "lib/dsp"].flatMap(sourcesIn);
   assert.deepEqual(sources.filter(([, text]) => /\bDeno\.|"node:|\bconsole\./.test(text)).map(([path]) => path), []);
 });

@@ -10,6 +10,7 @@ const COMMANDS = [
   "plot",
   "init",
   "inspect",
+  "calibrate",
   "simulate",
   "design",
   "convert",

@@ -40,6 +40,7 @@ const EXPECTED: Record<string, [string, (tables: string[]) => void]> = {
     assert.match(located, /Elevation/);
     assert.equal(inputs.match(/true/g)?.length, 5);
   }],
+  "5_array.ipynb": ["TPTPPP", ([, antennas]) => assert.match(antennas, /-7[45]\b/)],
 };
 
 function assertDrawn(data: Record<string, unknown>): void {

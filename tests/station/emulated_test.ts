@@ -153,3 +153,21 @@ Deno.test("a second recorder is kept out of a folder until the first has ended",
   await first;
   assert.ok((await record({ ...options, durationS: 0.2 })).turns > 0);
 });
+
+test("an array's files hold their site, and give directions without a flag", async () => {
+  const antennas = [[0, 0], [12, 0], [-15, 0], [0, 12], [0, -15]].map(([eastM, northM], m) => ({
+    eastM,
+    northM,
+    phaseDeg: 70 * m,
+  }));
+  const out = scratch(), site = { name: "Array", boresightDeg: 0, antennas };
+  const workflow = {
+    name: "Test",
+    waveform: triangle(RAMP),
+    site,
+    source: { durationS: 5, echoes: [{ ...NEAR, azimuthDeg: 15 }] },
+  };
+  await record({ out, workflow, emulate: true, durationS: 4.5, warn: () => {} });
+  const { echoes } = await analyse(out, { integrationS: 1.8, cache: false, onWarning: () => {} });
+  assertNear(echoes[0].azimuthDeg!, 15, 0.2);
+});

@@ -74,7 +74,7 @@ function graticule(from: Position, heightKm: number, reachKm: number): Curve[] {
   ];
 }
 
-/** Where the aspect angle first and last crosses each level, along every azimuth. */
+/** Contours of the aspect angle, as a piece for each cell of a grid in azimuth and range. */
 function aspectContours(site: SiteDescription, heightKm: number, reachKm: number, year: number): Curve[] {
   const from = positionOf(site)!, start = ((site.boresightDeg ?? 0) - 180) / RADIAN;
   const rays = steps(
@@ -85,18 +85,19 @@ function aspectContours(site: SiteDescription, heightKm: number, reachKm: number
         return { x: km * ray[0], y: km * ray[1], aspect: aspectDeg(from, ray, end, year) };
       }),
   );
-  return [-10, -5, -2, 0, 2, 5, 10].flatMap((level) => {
-    const crossings = rays.map((ray) =>
-      ray.slice(1).flatMap((b, i) => {
-        const a = ray[i], share = (level - a.aspect) / (b.aspect - a.aspect);
+  const cells = rays.slice(1).flatMap((ray, a) =>
+    ray.slice(1).map((_, r) => [rays[a][r], rays[a][r + 1], ray[r + 1], ray[r]])
+  );
+  return [-10, -5, -2, 0, 2, 5, 10].map((level) => ({
+    label: `${level}°`,
+    points: cells.flatMap((corners) => {
+      const crossings = corners.flatMap((a, i) => {
+        const b = corners[(i + 1) % 4], share = (level - a.aspect) / (b.aspect - a.aspect);
         return share >= 0 && share < 1 ? [{ x: a.x + share * (b.x - a.x), y: a.y + share * (b.y - a.y) }] : [];
-      })
-    );
-    return [0, 1].map((n) => ({
-      label: `${level}°`,
-      points: crossings.map((found) => found[n] ?? { x: NaN, y: NaN }),
-    }));
-  });
+      });
+      return crossings.length ? [...crossings, { x: NaN, y: NaN }] : [];
+    }),
+  }));
 }
 
 /** The lines of some curves, with each label at this share of the way along its visible part. */
