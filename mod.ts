@@ -27,6 +27,7 @@ export type { Trail, TrailFlag } from "./lib/radar/trail.ts";
 export type { Radar, Receiver, Recording, Sweep } from "./lib/radar/radar.ts";
 export type { Antenna, Site, SiteDescription } from "./lib/radar/site.ts";
 export type { Bearing, Place } from "./lib/radar/place.ts";
+export type { Lock } from "./lib/radar/lock.ts";
 export type { Time } from "./lib/radar/time.ts";
 export { VERSION } from "./lib/radar/version.ts";
 export type { Ramp, Segment, Waveform, WaveformKind } from "./lib/radar/waveform.ts";

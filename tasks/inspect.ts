@@ -1,11 +1,17 @@
 import type { Command } from "commander";
-import { designFigures, type Inspection, inspectRecording } from "../mod.ts";
+import { designFigures, type Inspection, inspectRecording, type Lock } from "../mod.ts";
 import { setupOf, withLayoutFlags } from "./layout_flags.ts";
 import { printTable, warn } from "./support.ts";
 import { withWaveformFlags } from "./waveform_flags.ts";
 
 function iso(timeS: number | undefined): string | undefined {
   return timeS === undefined ? undefined : new Date(Math.round(timeS * 1000)).toISOString();
+}
+
+function lockJson(lock: Lock): object {
+  return Object.fromEntries(
+    Object.entries(lock).map(([key, value]) => [key.replace(/[A-Z]/g, (c) => `_${c.toLowerCase()}`), value]),
+  );
 }
 
 function asJson(found: Inspection): object {
@@ -26,7 +32,7 @@ function asJson(found: Inspection): object {
       ...radar.antennas && { antennas: radar.antennas },
     },
     sync: sync && { channel: sync.channel, ramp_s: sync.rampS },
-    ...{ frequency_hz: found.frequencyHz, notes, warnings },
+    ...{ frequency_hz: found.frequencyHz, lock: found.lock && lockJson(found.lock), notes, warnings },
   };
 }
 
@@ -50,6 +56,7 @@ function asRows(found: Inspection): [string, string][] {
       "Sweeps",
       sweeps !== undefined && `${sweeps}${usableSweeps === sweeps ? "" : `, of which ${usableSweeps} usable`}`,
     ],
+    ["Lock", found.lock && Object.entries(lockJson(found.lock)).map((field) => field.join(" ")).join(", ")],
     ["Start", iso(found.startS)],
     ["End", iso(found.endS)],
     ["Notes", Object.keys(notes ?? {}).length > 0 && JSON.stringify(notes)],

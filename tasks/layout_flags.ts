@@ -13,6 +13,8 @@ const FIELDS = [
   "carrierHz",
   "sweepsEndToEnd",
   "qLateFrames",
+  "dechirp",
+  "tunedHz",
 ];
 
 function channels(text: string): Layout {
@@ -32,6 +34,8 @@ export function withLayoutFlags(command: Command): Command {
     .option("--sweeps-end-to-end", "the file holds only the sampled part of each sweep")
     .option("--q-late-frames <n>", "how much later Q comes than I (default: found from the signal)", number)
     .option("--carrier-hz <hz>", "for plain CW: where the carrier lies in the recording", number)
+    .option("--dechirp", "the file holds the sweeps themselves, as a software radio records them")
+    .option("--tuned-hz <hz>", "with --dechirp: the radio frequency at 0 Hz (default: as the file says)", number)
     .option("--datatype <type>", "of headerless samples, as in SigMF: cf32_le, ci16_le, cu8, ...")
     .option("--sample-rate-hz <hz>", "of a file that does not state it, or states it wrongly", number)
     .option("--signals <n>", "how many of that datatype are interleaved (default: 1)", number);

@@ -3,10 +3,10 @@
 import type { Spectra } from "../dsp/frames.ts";
 import { Windower, type WindowerState } from "../dsp/spectra/windows.ts";
 import { hasCarrier, withoutCarrier } from "../input/carrier.ts";
-import { openFile, recordingOf } from "../input/open.ts";
-import type { Chunks, RdatFile } from "../format/archive/reader.ts";
+import { type Helpers, openFile, recordingOf } from "../input/open.ts";
 import type { FileSetup } from "../format/layout.ts";
 import { InputError } from "../radar/checks.ts";
+import type { Lock } from "../radar/lock.ts";
 import { type Radar, type Recording, sameRadar, type Sweep } from "../radar/radar.ts";
 import { sweepReleaser } from "../dsp/numerics/memory.ts";
 import { spectraOf } from "../workflow/apply.ts";
@@ -37,7 +37,13 @@ export interface FileJob extends Recipe {
 export type Part =
   | { readonly kind: "head"; readonly sweeps: Sweep[] }
   | { readonly kind: "spectra"; readonly spectra: Spectra[]; readonly sweeps: number }
-  | { readonly kind: "end"; readonly tail?: WindowerState; readonly sweeps: number; readonly warnings: string[] };
+  | {
+    readonly kind: "end";
+    readonly tail?: WindowerState;
+    readonly sweeps: number;
+    readonly warnings: string[];
+    readonly lock?: Lock;
+  };
 
 /** About how many values go into one part. */
 const PART_VALUES = 2 ** 17;
@@ -93,17 +99,17 @@ export async function* recordingParts(
   }
   if (head) yield { kind: "head", sweeps: head };
   if (spectra.length) yield { kind: "spectra", spectra, sweeps: used };
-  yield { kind: "end", tail: head ? undefined : windower.state, sweeps, warnings };
+  yield { kind: "end", tail: head ? undefined : windower.state, sweeps, warnings, lock: recording.lock?.() };
 }
 
 /** The parts of a file. Without `steps`, they are made from the job's recipes. */
 export async function* fileParts(
   job: FileJob,
   steps: readonly AnyStep[] = job.integration.sweepSteps.map((recipe) => fromRecipe(recipe)),
-  unpack?: (file: RdatFile) => Chunks,
+  helpers?: Helpers,
 ): AsyncGenerator<Part> {
   const file = await openFile(job.path, job.bytes, job.setup);
-  const recording = recordingOf(file, job.setup ?? {}, unpack);
+  const recording = recordingOf(file, job.setup ?? {}, helpers);
   if (!sameRadar(recording.radar, job.radar)) throw new InputError(`${job.path} was replaced during the run`);
   yield* recordingParts(recording, job, steps, job.path, file.rdat !== undefined);
 }

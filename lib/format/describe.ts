@@ -39,6 +39,7 @@ const READERS: Record<Container, Reader> = {
   "flac": remembered(async (...given) => (await import("./flac.ts")).openFlac(...given)),
   "text": remembered(async (...given) => (await import("./arrays/columns.ts")).openText(...given)),
   "npy": async (...given) => (await import("./arrays/npy.ts")).openNpy(...given),
+  "digital-rf": async (path) => (await import("./digital_rf/channel.ts")).openChannel(path),
   "other": (path, bytes, setup) => ({
     path,
     ...describeHeaderless(bytes, { ...setup, layout: { ...readName(path)?.layout, ...setup.layout } }),

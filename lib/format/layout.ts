@@ -38,6 +38,10 @@ export interface Layout {
   carrierHz?: number;
   /** The file holds only the sampled part of each sweep, one after the other. */
   sweepsEndToEnd?: boolean;
+  /** The file holds the sweeps themselves, as a software radio records them, and not their beat signal. */
+  dechirp?: boolean;
+  /** For such a file: the radio frequency at 0 Hz. Default: the one that it states, or else the middle of the sweep. */
+  tunedHz?: number;
   /** By how many frames Q comes later than I, from -2 to 2. Default: found from the signal. */
   qLateFrames?: number;
 }
@@ -79,9 +83,10 @@ export function checkLayout(layout: Layout): void {
     signals: { unit: "", min: 1, max: MOST_CHANNELS / 2, integer: true },
     sampleRateHz: RATE_LIMITS,
     carrierHz: { unit: "Hz", min: -5e8, max: 5e8 },
+    tunedHz: { unit: "Hz", min: 0, max: 1e12 },
     qLateFrames: { unit: "frames", min: -2, max: 2, integer: true },
-  }, ["invertSync", "swapped", "sweepsEndToEnd", "start", "datatype", "antennaChannels"]);
-  for (const key of ["invertSync", "swapped", "sweepsEndToEnd"] as const) {
+  }, ["invertSync", "swapped", "sweepsEndToEnd", "dechirp", "start", "datatype", "antennaChannels"]);
+  for (const key of ["invertSync", "swapped", "sweepsEndToEnd", "dechirp"] as const) {
     checkChoice(`layout.${key}`, layout[key] ?? false, [true, false]);
   }
   if (layout.start !== undefined) parseUtc("layout.start", layout.start);

@@ -1,16 +1,21 @@
 // Which reader a file needs. Its content decides, but for the two files of a SigMF pair, which are tied by name.
 
+import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { decodeText, readBytes, tag } from "./files.ts";
 import { refuseForeign } from "./foreign.ts";
 
 /** "other" is the 2004 layout, which has no magic number, or headerless samples, or no recording. */
-export type Container = "wav" | "tar" | "sigmf-meta" | "flac" | "npy" | "text" | "other";
+export type Container = "wav" | "tar" | "sigmf-meta" | "flac" | "npy" | "text" | "digital-rf" | "other";
+
+/** The file by which a Digital RF channel's folder is known. */
+export const DRF_PROPERTIES = "drf_properties.h5";
 
 /** Enough to hold the start of the global object, even after many annotations. */
 const METADATA_PEEK_BYTES = 2 ** 18;
 
 export function containerOf(path: string): Container {
+  if (basename(path) === DRF_PROPERTIES) return "digital-rf";
   const lead = readBytes(path, 0, 264);
   if (["RIFF", "RIFX", "RF64", "BW64"].includes(tag(lead)) && tag(lead, 8) === "WAVE") return "wav";
   if (tag(lead, 257) + tag(lead, 261)[0] === "ustar") return "tar";
@@ -53,8 +58,9 @@ export function sibling(path: string): string | undefined {
   }
 }
 
-/** The path by which a recording is known: for either file of a SigMF pair, or their common stem, the metadata. */
+/** The path by which a recording is known: for either file of a SigMF pair, or their common stem, the metadata; for a Digital RF channel, its properties. */
 export function mainPath(path: string): string {
+  if (existsSync(join(path, DRF_PROPERTIES))) return join(path, DRF_PROPERTIES);
   if (/\.sigmf-data$/i.test(path)) return sibling(path.replace(/data$/i, "meta")) ?? path;
   return sibling(path) === path ? path : sibling(`${path}.sigmf-meta`) ?? path;
 }

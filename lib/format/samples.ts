@@ -72,6 +72,8 @@ export interface Description extends Datatype, Origin {
   readonly noted?: NotedStart;
   /** Whether the type of its samples is only the user's word. */
   readonly guessed?: boolean;
+  /** If its samples lie in other files: a hash of their names, sizes and times. */
+  readonly identity?: string;
   readonly checksum?: { readonly sha512: string; readonly from: number; readonly to: number };
   /** Each goes after the path. */
   readonly warnings: readonly string[];

@@ -1,5 +1,6 @@
 // Signs of trouble in a recording's sweeps: in their samples, and in their times.
 
+import type { SampleFile } from "../format/samples.ts";
 import { advance, cadenceOf, cadenceSweeps, type Stamp, turnToTurnS } from "../radar/cadence.ts";
 import { counted } from "../radar/checks.ts";
 import { type Radar, signalsOf, type Sweep } from "../radar/radar.ts";
@@ -174,4 +175,9 @@ export async function* watched(
     own.findings().map((text) => radar.antennas ? `in antenna ${m} ${text}` : text)
   );
   for (const finding of [...time.findings(), ...findings]) warn(`${path} ${finding}`);
+}
+
+/** The size at which a sample of this file has met the limit of its type. */
+export function clippingLevel({ encoding, sampleBytes }: SampleFile): number {
+  return encoding.endsWith("-law") ? 0.98 : Math.min(CLIPPED, 1 - 2 ** (1 - 8 * sampleBytes));
 }

@@ -1,10 +1,12 @@
 import { counted } from "../radar/checks.ts";
+import type { Lock } from "../radar/lock.ts";
 import { type Radar, signalsOf, type Sweep } from "../radar/radar.ts";
 import type { FileSetup } from "../format/layout.ts";
+import { clippingLevel } from "./health.ts";
 import { type AnyFile, archiveSweeps, openFile, recordingOf } from "./open.ts";
 import { isWebFile } from "../format/archive/open.ts";
 import { type RdatFile, rdatSweeps } from "../format/archive/reader.ts";
-import { clippingLevel, fileStartS } from "./cutting/sample_sweeps.ts";
+import { fileStartS } from "./cutting/sample_sweeps.ts";
 import { fileWarnings, NOT_NUMBERS, sampleBlocks, type SampleFile } from "../format/samples.ts";
 import { allRuns, findSync, type Sync } from "./cutting/sync_search.ts";
 
@@ -36,6 +38,8 @@ export interface Inspection {
   frequencyHz?: number;
   /** The sync channel, and the median time between its edges. */
   sync?: { channel: number; rampS: number };
+  /** For a raw capture that is dechirped: how well its feed-through was followed. */
+  lock?: Lock;
   /** What the writer stored with the recording. */
   notes?: Record<string, unknown>;
   /** Each repair and sign of trouble. */
@@ -124,7 +128,8 @@ async function inspectSamples(opened: AnyFile, file: SampleFile, setup: FileSetu
   if (marks || setup.waveform || file.waveform) {
     const recording = recordingOf(opened, setup), warnings: string[] = [];
     const seen = await tally(recording.radar, recording.sweeps((message) => warnings.push(message)));
-    return { ...basics, sweeps: marks?.sweeps.length ?? seen.usableSweeps, ...seen, warnings };
+    const lock = recording.lock?.();
+    return { ...basics, sweeps: marks?.sweeps.length ?? seen.usableSweeps, ...seen, ...lock && { lock }, warnings };
   }
   const named = setup.layout?.sync, startS = fileStartS(file, setup.layout), last = file.runs[file.runs.length - 1];
   const sync = findSync(file, [...levels.keys()].filter((c) => named === undefined ? levels.length > 1 : c === named));

@@ -9,6 +9,7 @@ import { checkLayout, type FileSetup, type Stated } from "../format/layout.ts";
 import { openRdat } from "../format/archive/open.ts";
 import { type Chunks, type RdatFile, rdatSweeps } from "../format/archive/reader.ts";
 import { containerOf, mainPath } from "../format/recognise.ts";
+import type { Spread } from "./raw/dechirped.ts";
 import { repaired } from "./repair.ts";
 import type { Description, Origin, SampleFile } from "../format/samples.ts";
 import { withQInTime } from "./skew.ts";
@@ -20,6 +21,8 @@ export interface KnownSetup extends FileSetup {
   described?: Description;
   /** What the file's name says. It is here to key the cache, which knows a file by its content. */
   named?: Named;
+  /** For samples that lie in other files: the state of those. It too keys the cache. */
+  identity?: string;
 }
 
 /** An opened file. For a SigMF pair, `path` and `bytes` are the dataset's. */
@@ -27,13 +30,17 @@ export type AnyFile =
   & { readonly path: string; readonly bytes: number }
   & (
     | { readonly rdat: RdatFile; readonly samples?: never }
-    | { readonly samples: SampleFile; readonly cut: (setup: FileSetup) => Recording; readonly rdat?: never }
+    | {
+      readonly samples: SampleFile;
+      readonly cut: (setup: FileSetup, spread?: Spread) => Recording;
+      readonly rdat?: never;
+    }
   );
 
 /** The readers of samples are loaded only when needed, since most runs read archives. */
 async function sampleFile(samples: SampleFile, bytes: number): Promise<AnyFile> {
   const { sampleRecording } = await import("./cutting/sample_sweeps.ts");
-  return { path: samples.path, bytes, samples, cut: (setup) => sampleRecording(samples, setup) };
+  return { path: samples.path, bytes, samples, cut: (setup, spread) => sampleRecording(samples, setup, spread) };
 }
 
 /** An archive, or nothing for a file that is to be read as headerless samples. */
@@ -93,9 +100,15 @@ export function isSimulated(file: AnyFile): boolean {
   return notes?.simulated === true || notes?.emulated === true;
 }
 
-/** The sweeps of an opened file. `unpack` may supply its unpacked bytes from another thread. */
-export function recordingOf(file: AnyFile, setup: FileSetup, unpack?: (file: RdatFile) => Chunks): Recording {
-  if (file.samples && !file.samples.marks) return file.cut(setup);
+/** What other threads may do for a file: unpack an archive, and dechirp a raw capture. */
+export interface Helpers {
+  readonly unpack?: (file: RdatFile) => Chunks;
+  readonly spread?: Spread;
+}
+
+/** The sweeps of an opened file. */
+export function recordingOf(file: AnyFile, setup: FileSetup, { unpack, spread }: Helpers = {}): Recording {
+  if (file.samples && !file.samples.marks) return file.cut(setup, spread);
   const { rdat } = file, carrierHz = setup.layout?.carrierHz;
   const stored: Recording = rdat
     ? {

@@ -89,8 +89,9 @@ function diskReading({ freeBytes }: RecorderStatus, radar?: Radar): Omit<Reading
   if (freeBytes === undefined) return { text: "unknown", level: "idle" };
   const free = freeBytes < 1e9 ? `${Math.round(freeBytes / 1e6)} MB free` : `${(freeBytes / 1e9).toFixed(1)} GB free`;
   if (!radar) return { text: free, level: "idle" };
-  const { samplesPerSweep, waveform } = radar;
-  const leftS = freeBytes / (BYTES_PER_FRAME * samplesPerSweep * waveform.segments.length / cycleS(waveform));
+  const { samplesPerSweep, waveform, antennas = 1 } = radar;
+  const leftS = freeBytes /
+    (BYTES_PER_FRAME * antennas * samplesPerSweep * waveform.segments.length / cycleS(waveform));
   const level = leftS < DISK_URGENT_S ? "bad" : leftS < DISK_LOW_S ? "warn" : "ok";
   return { text: `${free}, enough for about ${duration(leftS)}`, level };
 }

@@ -1,4 +1,5 @@
 import { checkChoice, checkOptions, checkShape, InputError } from "./checks.ts";
+import type { Lock } from "./lock.ts";
 import { MOST_ANTENNAS, type SiteDescription } from "./site.ts";
 import { sameWaveform, type Waveform, waveform as checkWaveform } from "./waveform.ts";
 import { COOPER_RECEIVER } from "./cooper.ts";
@@ -65,6 +66,8 @@ export interface Recording {
    * @internal
    */
   readonly tuned?: boolean;
+  /** For a raw capture: how well its feed-through was followed, once the sweeps have been read. */
+  lock?(): Lock | undefined;
   /** Streams the sweeps from the start. Damage that can be survived is reported through `warn`. */
   sweeps(warn?: (message: string) => void): AsyncIterable<Sweep>;
 }

@@ -24,9 +24,8 @@ export const LAST_TIME_S = 1e11;
 
 /** An instant as Unix seconds, with every digit of the fraction. Digits that may be a date are not read as seconds. */
 export function parseUtc(field: string, text: Time): number {
-  if (
-    text instanceof Date || typeof text === "number" || /^(?!\d{8}$|(199|20\d)\d{7})\d+(\.\d+)?$/.test(String(text))
-  ) {
+  const digits = typeof text === "string" && /^(?!\d{8}$|(199|20\d)\d{7})\d+(\.\d+)?$/.test(text);
+  if (text instanceof Date || typeof text === "number" || digits) {
     const timeS = text instanceof Date ? text.getTime() / 1e3 : Number(text);
     if (Math.abs(timeS) < LAST_TIME_S) return timeS;
     throw new InputError(`${field} is ${text}: it must be a valid Date, or Unix time in seconds, not milliseconds`);

@@ -3,6 +3,7 @@
 import type { WindowNotes } from "../dsp/evidence/notes.ts";
 import type { RunView } from "../dsp/views.ts";
 import type { PlotRequest } from "../plot/requests.ts";
+import type { Lock } from "../radar/lock.ts";
 import type { Method, StepRecipe } from "../workflow/steps/step.ts";
 import type { BlockStore } from "./blocks.ts";
 
@@ -18,6 +19,8 @@ export interface InputReport {
   sweeps: number;
   /** How many windows ended in it. */
   windows: number;
+  /** For a raw capture: how well its feed-through was followed. */
+  lock?: Lock;
   /** Whether its spectra came from the cache. */
   fromCache: boolean;
   /** Present if the simulator or the emulated station made it. */

@@ -1,11 +1,12 @@
 import { hourlyRate } from "../dsp/echoes/counts.ts";
 import type { WindowTime } from "../dsp/frames.ts";
 import { counted } from "../radar/checks.ts";
+import { lockLabel } from "../radar/lock.ts";
 import type { Trail } from "../radar/trail.ts";
 import { ECHO_TYPES } from "../radar/echo.ts";
 import { isoTime } from "../radar/time.ts";
 import { bandHz, frequencyLabel, waveformKind } from "../radar/waveform.ts";
-import type { Analysis } from "./analysis.ts";
+import type { Analysis, InputReport } from "./analysis.ts";
 
 function meteorFacts(meteors: readonly Trail[], windows: readonly WindowTime[]): string {
   const { rate, error } = hourlyRate(meteors.length, windows.reduce((sum, { durationS }) => sum + durationS, 0));
@@ -61,6 +62,13 @@ export function runFacts(run: Omit<Analysis, "facts">): [string, string][] {
         ...count(echoes, (echo) => echo.flags?.length, "flagged"),
       ]),
     ],
+    ...worstLock(run.inputs),
     ...run.meteors ? [["Meteors", meteorFacts(run.meteors, windows)] as [string, string]] : [],
   ];
+}
+
+/** The lock of the raw capture that lost the most sweeps. */
+function worstLock(inputs: readonly InputReport[]): [string, string][] {
+  const locks = inputs.flatMap(({ lock }) => lock ?? []).sort((a, b) => b.lostSweeps - a.lostSweeps);
+  return locks.length ? [[locks.length > 1 ? "Worst lock" : "Lock", lockLabel(locks[0])]] : [];
 }

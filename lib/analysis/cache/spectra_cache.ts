@@ -20,7 +20,7 @@ const CIRCUMSTANCE = /os error|read-?only|permission|access|locked|busy|disk is 
 const READ_AHEAD = 3;
 
 /** The bytes of a file that a run reads. */
-type CachedFile = { readonly path: string; readonly bytes: number };
+type CachedFile = { readonly path: string; readonly bytes: number; readonly setup?: Recipe["setup"] };
 
 /** Where one file's parts for one recipe belong. */
 type Slot = { readonly name: string; readonly path: string; readonly content: Fingerprint };
@@ -78,8 +78,10 @@ export class SpectraCache implements AsyncDisposable {
     await this.#read((store) => this.#readOnly ? Promise.resolve() : act(store).catch((e) => this.#fail(e, true)));
   }
 
-  #fingerprint({ path, bytes }: CachedFile): Promise<Fingerprint> {
-    const recall = (stamp: string) => this.#read((store) => store.recall(stamp));
+  #fingerprint({ path, bytes, setup }: CachedFile): Promise<Fingerprint> {
+    // Hashing a raw capture would take as long as dechirping it, so its stamp stands for it.
+    const recall = (stamp: string) =>
+      setup?.layout?.dechirp ? Promise.resolve(stamp) : this.#read((store) => store.recall(stamp));
     if (!this.#fingerprints.has(path)) this.#fingerprints.set(path, fingerprint(path, bytes, recall));
     return this.#fingerprints.get(path)!;
   }

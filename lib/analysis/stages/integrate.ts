@@ -9,6 +9,7 @@ import type { SpectraCache } from "../cache/spectra_cache.ts";
 import { seamCaution } from "../cautions.ts";
 import { fileParts, type Part, type Recipe, recordingParts } from "../file_spectra.ts";
 import { nothingRead } from "../sources.ts";
+import { spreadOver } from "../workers/stretches.ts";
 import type { Run } from "./open.ts";
 import type { InputReport } from "../../results/analysis.ts";
 import { spectraOf } from "../../workflow/apply.ts";
@@ -40,7 +41,14 @@ function start({ inputs, plan, pool, store }: Campaign, input: Input, firstPlace
     if (!file) return recordingParts(input.recording!, recipe, plan.sweepSteps, input.name);
     const job = { ...recipe, ...file };
     if (pool && plan.portable && inputs.length > 1 && pool.size > 1) return pool.start("integrate", job, PARTS_AHEAD);
-    return fileParts(job, plan.sweepSteps, pool && ((rdat) => pool.start("unpack", rdat, CHUNKS_AHEAD)));
+    return fileParts(
+      job,
+      plan.sweepSteps,
+      pool && {
+        unpack: (rdat) => pool.start("unpack", rdat, CHUNKS_AHEAD),
+        spread: (stretches) => spreadOver(pool, file, stretches),
+      },
+    );
   }
   const opened =
     (async () => store && file ? await store.through(file, recipe, compute) : { parts: compute(), fromCache: false })();
@@ -108,6 +116,7 @@ async function* campaignSpectra(campaign: Campaign, reading: Reading): AsyncGene
           } else {
             fresh.state = part.tail ?? fresh.state;
             report.sweeps = part.sweeps;
+            if (part.lock) report.lock = part.lock;
             part.warnings.forEach((message) => warn(name + message));
           }
           report.windows += spectra.length;

@@ -116,7 +116,10 @@ const MOST_DEFAULT_WORKERS = 4;
 /** A pool of `workers`, or by default of as many as suit the inputs. */
 export function poolFor(inputs: readonly Input[], workers?: number): Pool | undefined {
   if (workers !== undefined) return workers ? new Pool(workers) : undefined;
-  const bytes = inputs.reduce((sum, { file }) => sum + (file?.bytes ?? 0), 0);
+  const bytes = inputs.reduce(
+    (sum, { file }) => sum + (file?.setup?.identity ? WORTH_WORKERS_BYTES : file?.bytes ?? 0),
+    0,
+  );
   const cores = Math.min(navigator.hardwareConcurrency, MOST_DEFAULT_WORKERS);
   if (bytes < WORTH_WORKERS_BYTES || cores < 2) return undefined;
   // Each thread compiles the fit for itself, which takes as long as fitting a file. So with one file, one only reads.

@@ -1,6 +1,9 @@
 // The entry point of a worker. Each task is a generator that runs ahead of its reader by a set number of items.
 
 import { setImmediate } from "node:timers/promises";
+import { type AnyFile, openFile } from "../../input/open.ts";
+import type { RawSweep } from "../../dsp/dechirp/dechirper.ts";
+import type { Stretch } from "../../input/raw/dechirped.ts";
 import { InputError } from "../../radar/checks.ts";
 import { type FileJob, fileParts, type Part } from "../file_spectra.ts";
 import { release } from "../../dsp/numerics/memory.ts";
@@ -8,7 +11,18 @@ import { fromRecipe } from "../../workflow/steps/recipes.ts";
 import type { Frame, StepRecipe } from "../../workflow/steps/step.ts";
 import { sharedChunks } from "./shared_chunks.ts";
 
+/** The capture that was last dechirped. */
+let capture: { key: string; file: AnyFile } | undefined;
+
 const TASKS = {
+  async *dechirp(
+    { stretch, path, bytes, setup }: Pick<FileJob, "path" | "bytes" | "setup"> & { stretch: Stretch },
+  ): AsyncGenerator<RawSweep[]> {
+    const { stretchSweeps } = await import("../../input/raw/dechirped.ts"), key = JSON.stringify([path, bytes, setup]);
+    const file = capture?.key === key ? capture.file : await openFile(path, bytes, setup);
+    capture = { key, file };
+    yield [...stretchSweeps(file.samples!, stretch)];
+  },
   unpack: sharedChunks,
   async *integrate(job: FileJob): AsyncGenerator<Part> {
     for await (const part of fileParts(job)) {

@@ -10,7 +10,7 @@ import { isSimulated, type KnownSetup, openFile, originOf, recordingOf, statedBy
 import { recordBytes } from "../../format/archive/layout.ts";
 import { likelySweeps } from "../../format/archive/open.ts";
 import { unpacked } from "../../format/archive/reader.ts";
-import { mainPath } from "../../format/recognise.ts";
+import { DRF_PROPERTIES, mainPath } from "../../format/recognise.ts";
 import { cadenceS } from "../../radar/cadence.ts";
 import { InputError } from "../../radar/checks.ts";
 import type { Radar, Recording, Sweep } from "../../radar/radar.ts";
@@ -50,6 +50,7 @@ function filesIn(folder: string, seen: Set<string>): string[] {
   if (seen.has(real)) return [];
   seen.add(real);
   const names = [...Deno.readDirSync(folder)].map(({ name }) => name).filter((name) => !name.startsWith("."));
+  if (names.includes(DRF_PROPERTIES)) return [join(folder, DRF_PROPERTIES)];
   return names.sort(byName).map((name) => join(folder, name)).flatMap((path) => {
     const info = statOf(path);
     if (!info?.isDirectory) return info?.isFile || RECORDING_NAME.test(path) ? [path] : [];
@@ -80,7 +81,7 @@ async function recordingsAmong(paths: readonly string[], warn: (message: string)
   const found = new Set<string>(), datasets = new Set<string>(), texts = new Set<string>();
   for (const path of paths) {
     try {
-      const known = RECORDING_NAME.test(path) && !/-meta$/i.test(path);
+      const known = (RECORDING_NAME.test(path) && !/-meta$/i.test(path)) || path.endsWith(DRF_PROPERTIES);
       const opened = known ? undefined : await openFile(path, undefined, { receiver: { sampleRateHz: 1 } });
       if (opened?.samples?.format === "text") texts.add(path);
       if (opened && opened.path !== path) datasets.add(opened.path);
@@ -140,7 +141,7 @@ export async function probeFile(name: string, workflow: FileSetup): Promise<Inpu
   const file = await openFile(name, undefined, given);
   const { path, bytes, rdat, samples } = file;
   const seen = {
-    ...await peek(recordingOf(file, given, (rdat) => unpacked(rdat, 2 ** 16))),
+    ...await peek(recordingOf(file, given, { unpack: (rdat) => unpacked(rdat, 2 ** 16) })),
     simulated: isSimulated(file),
     site: siteInNotes(originOf(file).notes),
     states: statedBy(file),
@@ -161,6 +162,7 @@ export async function probeFile(name: string, workflow: FileSetup): Promise<Inpu
   const setup: KnownSetup = {
     ...samples.marks ? carrier : { waveform, receiver, layout, ...rate },
     ...path !== name && { described },
+    ...samples.identity && { identity: samples.identity },
     ...!samples.marks && { named: readName(name) },
   };
   const { frames, offsetS } = samples.runs[samples.runs.length - 1];

@@ -5,7 +5,7 @@ import { counted, InputError } from "../../radar/checks.ts";
 import { asSignals, type Radar, type Recording, signalsOf, type Sweep } from "../../radar/radar.ts";
 import { parseUtc } from "../../radar/time.ts";
 import { cycleS } from "../../radar/waveform.ts";
-import { CLIPPED, watched } from "../health.ts";
+import { clippingLevel, watched } from "../health.ts";
 import { type FileSetup, type Layout, plainSetup } from "../../format/layout.ts";
 import {
   fileWarnings,
@@ -15,6 +15,7 @@ import {
   sampleBlocks,
   type SampleFile,
 } from "../../format/samples.ts";
+import { dechirped, refuseRaw, type Spread } from "../raw/dechirped.ts";
 import { aligned } from "../skew.ts";
 import { chooseChannels, unusedChannelNotes } from "./channels.ts";
 import { endToEnd } from "./end_to_end.ts";
@@ -24,11 +25,6 @@ import { atRate, carrierOf, receiverRateHz, tunedTo, tuningNotes } from "./tunin
 import { syncTurns, timedTurns, type Turns } from "./turns.ts";
 
 type Warn = (message: string) => void;
-
-/** The size at which a sample of this file has met the limit of its type. */
-export function clippingLevel({ encoding, sampleBytes }: SampleFile): number {
-  return encoding.endsWith("-law") ? 0.98 : Math.min(CLIPPED, 1 - 2 ** (1 - 8 * sampleBytes));
-}
 
 /** The Unix time of the first frame: the file's own, or else the one given. */
 export function fileStartS(file: SampleFile, layout: Layout = {}): number | undefined {
@@ -74,10 +70,15 @@ function* cutSweeps(file: SampleFile, signal: number[], turns: Turns, startS: nu
   }
 }
 
-function recording(file: SampleFile, radar: Radar, notes: readonly string[], cut: (warn: Warn) => Iterable<Sweep>) {
-  function* numeric(warn: Warn): Generator<Sweep> {
+function recording(
+  file: SampleFile,
+  radar: Radar,
+  notes: readonly string[],
+  cut: (warn: Warn) => Iterable<Sweep> | AsyncIterable<Sweep>,
+) {
+  async function* numeric(warn: Warn): AsyncGenerator<Sweep> {
     let kept = 0, spoilt = 0;
-    for (const sweep of cut(warn)) {
+    for await (const sweep of cut(warn)) {
       if (file.encoding === "float" && signalsOf(sweep).some((iq) => iq.includes(NaN))) spoilt++;
       else kept++, yield sweep;
     }
@@ -114,12 +115,17 @@ function received(
   return { file: slower, signal, real, sync: again, notes };
 }
 
-function cutCapture(source: SampleFile, given: FileSetup): Recording {
+function cutCapture(source: SampleFile, given: FileSetup, spread?: Spread): Recording {
   const setup = { ...given, waveform: given.waveform ?? source.waveform }, { waveform, layout = {} } = setup;
   if (!waveform) {
     throw new InputError("it does not say what was transmitted. Give a workflow, or --start-hz and --bandwidth-hz");
   }
   if (!source.frames) throw new InputError("it holds no samples");
+  if (layout.dechirp) {
+    const { radar, cut, lock } = dechirped(source, setup, fileStartS(source, layout) ?? 0, spread);
+    return { ...recording(source, radar, [], cut), lock };
+  }
+  refuseRaw(source, setup);
   const { file, signal: all, real, sync, notes } = received(source, setup),
     sampleRateHz = Math.round(file.sampleRateHz);
   // The first antenna shows the timing.
@@ -150,11 +156,11 @@ function cutCapture(source: SampleFile, given: FileSetup): Recording {
 }
 
 /** A file's marked sweeps, or else its samples cut into those of the workflow's waveform. */
-export function sampleRecording(file: SampleFile, setup: FileSetup): Recording {
+export function sampleRecording(file: SampleFile, setup: FileSetup, spread?: Spread): Recording {
   const { marks } = file;
   if (marks) return recording(file, marks.radar, [], () => markedSweeps(file, marks.radar, marks.sweeps));
   try {
-    return cutCapture(file, plainSetup(setup));
+    return cutCapture(file, plainSetup(setup), spread);
   } catch (error) {
     if (!(error instanceof InputError) || error.message.startsWith("Cannot read")) throw error;
     throw new InputError(`Cannot cut ${file.path} into sweeps: ${error.message}`);

@@ -68,7 +68,7 @@ export function receiverRateHz(file: SampleFile, { waveform, receiver, search }:
 }
 
 /** The least rate from `rateHz` up at which a sweep holds a power of two of samples. */
-function forWholeTransform({ segments }: Waveform, rateHz: number, delayS = 0): number {
+export function forWholeTransform({ segments }: Waveform, rateHz: number, delayS = 0): number {
   const sampledS = Math.min(...segments.map(({ durationS }) => durationS)) - delayS;
   return Math.ceil(2 ** Math.max(6, Math.ceil(Math.log2(rateHz * sampledS))) / sampledS);
 }

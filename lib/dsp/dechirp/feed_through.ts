@@ -1,0 +1,149 @@
+// The feed-through in a working signal: measuring it, and taking it out. Places and rates are in samples.
+
+import { wrapped } from "../../geo/wgs84.ts";
+import { scratch } from "../numerics/arrays.ts";
+import { fourierTransform } from "../numerics/fft.ts";
+import { square } from "../numerics/statistics.ts";
+import type { Planar } from "./mixer.ts";
+
+/** The phase at sample n, in turns, is `turns + step n + curve n^2`. */
+export interface Phase {
+  readonly turns: number;
+  readonly step: number;
+  readonly curve: number;
+}
+
+const TURN = 2 * Math.PI, BLOCKS = 32;
+
+/** Subtracts a phase from a signal, in place. */
+export function unwind({ i, q }: Planar, { turns, step, curve }: Phase): void {
+  const c = Math.cos(2 * TURN * curve), s = -Math.sin(2 * TURN * curve);
+  let re = Math.cos(TURN * turns), im = -Math.sin(TURN * turns);
+  let a = Math.cos(TURN * (step + curve)), b = -Math.sin(TURN * (step + curve));
+  for (let n = 0; n < i.length; n++) {
+    const x = i[n], y = q[n], nextRe = re * a - im * b, nextA = a * c - b * s;
+    i[n] = x * re - y * im, q[n] = x * im + y * re;
+    im = re * b + im * a, re = nextRe;
+    b = a * s + b * c, a = nextA;
+  }
+}
+
+/** The frequency of the strongest line in the middle of a signal, to the nearest of its bins. */
+export function strongestStep({ i, q }: Planar): number {
+  const size = 2 ** Math.max(4, Math.floor(Math.log2(i.length / 3))), first = (i.length - size) >> 1;
+  const input = scratch("line", 0, 2 * size), output = scratch("line", 1, 2 * size);
+  for (let n = 0; n < size; n++) input[2 * n] = i[first + n], input[2 * n + 1] = q[first + n];
+  fourierTransform(size)(output, input);
+  let best = 0, most = 0;
+  for (let k = 0; k < size; k++) {
+    const power = square(output[2 * k]) + square(output[2 * k + 1]);
+    if (power > most) most = power, best = k;
+  }
+  return best / size - Math.round(best / size);
+}
+
+/** The means of equal blocks of a stretch, less a steady frequency, with the place of each. */
+function blockMeans({ i, q }: Planar, from: number, to: number, step = 0): { at: number; re: number; im: number }[] {
+  const blocks = Math.max(3, Math.min(BLOCKS, (to - from) >> 2)), c = Math.cos(TURN * step), s = -Math.sin(TURN * step);
+  let a = Math.cos(TURN * step * from), b = -Math.sin(TURN * step * from);
+  return Array.from({ length: blocks }, (_, k) => {
+    const first = from + Math.round(k * (to - from) / blocks), end = from + Math.round((k + 1) * (to - from) / blocks);
+    let re = 0, im = 0, x = a, y = b;
+    for (let n = first; n < end; n++) {
+      const next = x * c - y * s;
+      re += i[n] * x - q[n] * y, im += i[n] * y + q[n] * x;
+      y = x * s + y * c, x = next;
+    }
+    [a, b] = [x, y];
+    return { at: (first + end - 1) / 2, re: re / (end - first), im: im / (end - first) };
+  });
+}
+
+/** The parabola that best follows the phase of a line near `step`. */
+export function fitPhase(signal: Planar, from: number, to: number, step: number): Phase {
+  const blocks = blockMeans(signal, from, to, step),
+    mean = (of: (k: number) => number) => blocks.reduce((sum, _, k) => sum + of(k), 0) / blocks.length;
+  let angle = 0;
+  const turns = blocks.map(({ re, im }) => (angle += wrapped(Math.atan2(im, re) - angle)) / TURN);
+  const middle = mean((k) => blocks[k].at),
+    u = blocks.map(({ at }) => at - middle),
+    variance = mean((k) => square(u[k]));
+  const skew = mean((k) => u[k] ** 3) / variance, bend = u.map((x) => x * x - skew * x - variance);
+  const curve = mean((k) => bend[k] * turns[k]) / mean((k) => square(bend[k]));
+  const slope = mean((k) => u[k] * turns[k]) / variance - curve * skew,
+    level = mean((k) => turns[k]) - curve * variance;
+  return { turns: level - slope * middle + curve * middle * middle, step: step + slope - 2 * curve * middle, curve };
+}
+
+/** Of a line that has been brought to rest: its amplitude, its share of the slow power, and its worst relative departure. */
+export function steadiness(
+  signal: Planar,
+  from: number,
+  to: number,
+): { amplitude: number; coherence: number; worst: number } {
+  const blocks = blockMeans(signal, from, to), amplitude = blocks.reduce((sum, { re }) => sum + re, 0) / blocks.length;
+  const power = blocks.reduce((sum, { re, im }) => sum + re * re + im * im, 0) / blocks.length;
+  const worst = Math.max(...blocks.map(({ re, im }) => Math.hypot(re - amplitude, im))) / amplitude;
+  return { amplitude, coherence: Math.max(0, amplitude) ** 2 / power, worst };
+}
+
+/** Where a line at rest begins and ends. */
+export function edgesOf({ i }: Planar, amplitude: number): [number, number] {
+  let sum = 0, least = 0, most = -Infinity, start = 0, end = 0;
+  for (let n = 0; n < i.length; n++) {
+    sum += i[n] - amplitude / 2;
+    if (2 * n < i.length) { if (sum < least) least = sum, start = n + 1; }
+    else if (sum > most) most = sum, end = n + 1;
+  }
+  return [start - 0.5, end - 0.5];
+}
+
+/** The feed-through may change as a polynomial of this degree, as the gain does across the band. */
+const DEGREE = 3;
+const bases = new Map<number, Float64Array[]>();
+
+function basisOf(length: number): Float64Array[] {
+  const basis = bases.get(length) ?? [];
+  while (basis.length <= DEGREE) {
+    const power = new Float64Array(length).map((_, n) => (2 * n / (length - 1) - 1) ** basis.length);
+    for (const unit of basis) {
+      const along = unit.reduce((sum, x, n) => sum + x * power[n], 0);
+      unit.forEach((x, n) => power[n] -= along * x);
+    }
+    const size = Math.sqrt(power.reduce((sum, x) => sum + x * x, 0));
+    basis.push(power.map((x) => x / size));
+  }
+  return bases.set(length, basis), basis;
+}
+
+/** Takes a line at rest out of a stretch. */
+export function removeLine({ i, q }: Planar, from: number, to: number): void {
+  for (const unit of basisOf(to - from)) {
+    let re = 0, im = 0;
+    for (let n = from; n < to; n++) re += unit[n - from] * i[n], im += unit[n - from] * q[n];
+    for (let n = from; n < to; n++) i[n] -= re * unit[n - from], q[n] -= im * unit[n - from];
+  }
+}
+
+/** Takes out a signal of this phase, where its frequency is within `band` of zero. It returns its complex amplitude. */
+export function removeChirp(
+  { i, q }: Planar,
+  from: number,
+  to: number,
+  { turns, step, curve }: Phase,
+  band: number,
+): [number, number] {
+  const ends = [-band, band].map((edge) => (edge - step) / (2 * curve));
+  const first = Math.max(from, Math.ceil(Math.min(...ends))), end = Math.min(to, Math.floor(Math.max(...ends)));
+  if (!(end - first >= 8)) return [0, 0];
+  const part = { i: i.subarray(first, end), q: q.subarray(first, end) };
+  const there = { turns: turns + (step + curve * first) * first, step: step + 2 * curve * first, curve };
+  unwind(part, there);
+  const [re, im] = [part.i, part.q].map((samples) => {
+    const mean = samples.reduce((sum, x) => sum + x, 0) / samples.length;
+    for (let n = 0; n < samples.length; n++) samples[n] -= mean;
+    return mean;
+  });
+  unwind(part, { turns: -there.turns, step: -there.step, curve: -curve });
+  return [re, im];
+}
