@@ -27,13 +27,14 @@ export type { Trail, TrailFlag } from "./lib/radar/trail.ts";
 export type { Radar, Receiver, Recording, Sweep } from "./lib/radar/radar.ts";
 export type { Antenna, Site, SiteDescription } from "./lib/radar/site.ts";
 export type { Bearing, Place } from "./lib/radar/place.ts";
-export type { Lock } from "./lib/radar/lock.ts";
+export { type Lock, lockLabel } from "./lib/radar/lock.ts";
 export type { Time } from "./lib/radar/time.ts";
 export { VERSION } from "./lib/radar/version.ts";
 export type { Ramp, Segment, Waveform, WaveformKind } from "./lib/radar/waveform.ts";
 
 // Simulation
 export { preset, simulate, truthOf } from "./lib/api/simulation.ts";
+export type { SimulatedRadio } from "./lib/sim/radio.ts";
 export { saveSimulation, type Truth } from "./lib/results/simulation.ts";
 export { type Preset, PRESET_NAMES, type PresetName } from "./lib/sim/presets.ts";
 export type { Scene, SceneEcho, SceneMeteors, SceneNoise } from "./lib/sim/scene.ts";

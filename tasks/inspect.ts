@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { designFigures, type Inspection, inspectRecording, type Lock } from "../mod.ts";
+import { designFigures, type Inspection, inspectRecording, type Lock, lockLabel } from "../mod.ts";
 import { setupOf, withLayoutFlags } from "./layout_flags.ts";
 import { printTable, warn } from "./support.ts";
 import { withWaveformFlags } from "./waveform_flags.ts";
@@ -56,7 +56,7 @@ function asRows(found: Inspection): [string, string][] {
       "Sweeps",
       sweeps !== undefined && `${sweeps}${usableSweeps === sweeps ? "" : `, of which ${usableSweeps} usable`}`,
     ],
-    ["Lock", found.lock && Object.entries(lockJson(found.lock)).map((field) => field.join(" ")).join(", ")],
+    ["Lock", found.lock && lockLabel(found.lock)],
     ["Start", iso(found.startS)],
     ["End", iso(found.endS)],
     ["Notes", Object.keys(notes ?? {}).length > 0 && JSON.stringify(notes)],

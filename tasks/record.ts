@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { InputError, loadWorkflow, type PresetName, record, stopTransmitter } from "../mod.ts";
+import { InputError, loadWorkflow, lockLabel, type PresetName, record, stopTransmitter } from "../mod.ts";
 import { number, printTable, UsageError, warn } from "./support.ts";
 
 interface Flags {
@@ -56,6 +56,7 @@ async function run(flags: Flags): Promise<void> {
     ["sweeps", `${sweeps} written, ${lostSweeps} lost${droppedSweeps ? `, ${droppedSweeps} without echoes` : ""}`],
     ...turns ? [["turns", timing] as const] : [],
     ...summary.measuredRateHz ? [["card", `${summary.measuredRateHz} Hz measured${delay}`] as const] : [],
+    ...summary.lock ? [["lock", lockLabel(summary.lock)] as const] : [],
     ...summary.silence ? [["silence", summary.silence] as const] : [],
     ["files", files.length > 1 ? `${files.length}, from ${files[0]}` : files[0] ?? "none"],
   ]);

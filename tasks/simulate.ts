@@ -10,6 +10,7 @@ import {
   readSite,
   saveSimulation,
   type Scene,
+  type SimulatedRadio,
   type SiteDescription,
   velocityMS,
 } from "../mod.ts";
@@ -24,6 +25,7 @@ interface Flags extends WaveformFlags {
   durationS?: number;
   list?: boolean;
   site?: string;
+  rawRateHz?: number;
 }
 
 /** For a radar that cannot reach the aurora: one target that approaches, and one that recedes. */
@@ -39,10 +41,12 @@ function twoTargets(radar: Radar): Scene {
 }
 
 /** The radar of the workflow or the flags if there is one, and the preset's scene if there is one. */
-async function chosen(flags: Flags): Promise<{ radar: Radar; scene: Scene; integrationS?: number }> {
+async function chosen(
+  flags: Flags,
+): Promise<{ radar: Radar; scene: Scene; integrationS?: number; radio?: SimulatedRadio }> {
   const event = preset(flags.preset ?? "fig-5.12"), { sampleRateHz } = flags, workflow = await workflowOf(flags);
   if (!workflow) return sampleRateHz ? { ...event, radar: defineRadar(event.radar.waveform, { sampleRateHz }) } : event;
-  const { waveform, receiver, source, integrationS, site } = workflow,
+  const { waveform, receiver, source, integrationS, site, station } = workflow,
     short = !flags.workflow && waveform.segments[0].durationS < 0.1;
   const radar = defineRadar(waveform, { ...short && { delayS: 0 }, ...receiver, ...sampleRateHz && { sampleRateHz } });
   const usual = designFigures(radar).maxRangeKm < 500 ? twoTargets(radar) : event.scene;
@@ -50,7 +54,8 @@ async function chosen(flags: Flags): Promise<{ radar: Radar; scene: Scene; integ
   if (!scene || !("echoes" in scene)) {
     throw new InputError(`${flags.workflow} has no scene as its source: give it one, or add --preset`);
   }
-  return { radar, scene: site ? { site: site as SiteDescription, ...scene } : scene, integrationS };
+  const radio = station?.radio && { sampleRateHz: station.radio.sampleRateHz, tunedHz: station.radio.tunedHz };
+  return { radio, radar, scene: site ? { site: site as SiteDescription, ...scene } : scene, integrationS };
 }
 
 async function run(file: string | undefined, flags: Flags): Promise<void> {
@@ -58,11 +63,13 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
   const path = file ?? flags.out;
   if (!path || (file && flags.out)) throw new UsageError("Name one file to write, such as --out scene.rdat24.gz");
   if (flags.durationS !== undefined && flags.durationS <= 0) throw new UsageError("--duration-s must be above 0");
-  const { radar, scene, integrationS } = await chosen(flags);
+  const { radar, scene, integrationS, radio: own } = await chosen(flags), { rawRateHz } = flags;
+  const radio = rawRateHz !== undefined ? { sampleRateHz: rawRateHz } : path.endsWith(".sigmf-meta") ? own : undefined;
   const { seed = scene.seed, durationS = scene.durationS } = flags;
   const saved = await interruptibly(() =>
     saveSimulation(path, radar, { ...scene, seed, durationS, ...flags.site && { site: readSite(flags.site) } }, {
       integrationS,
+      radio,
     })
   );
   saved.warnings.forEach(warn);
@@ -79,6 +86,7 @@ export default function define(command: Command): void {
     .option("--site <file.json>", "hear the scene on these antennas")
     .option("--seed <n>", "a whole number; the same seed gives the same samples", number)
     .option("--duration-s <s>", "default: the scene's", number)
+    .option("--raw-rate-hz <hz>", "write a software radio's capture of this rate, to a .sigmf-meta file", number)
     .option("--list", "describe the presets")
     .action(run);
   withWaveformFlags(command).option("--sample-rate-hz <hz>", "of the receiver (default: 9600)", number);

@@ -4,7 +4,7 @@ import type { DoctorOptions } from "../station/doctor/doctor.ts";
 import type { Finding } from "../station/doctor/finding.ts";
 import type { RecordOptions, RecordSummary } from "../station/options.ts";
 
-export type { Station } from "../hardware/station.ts";
+export type { Radio, Station } from "../hardware/station.ts";
 export type { StationOptions } from "../station/setup.ts";
 export type { DoctorOptions, Finding, RecordOptions, RecordSummary };
 

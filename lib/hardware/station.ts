@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions, InputError } from "../radar/checks.ts";
+import { checkChoice, checkNumber, checkOptions, InputError } from "../radar/checks.ts";
 import { antennaChannels } from "../radar/radar.ts";
 
 /** The sample formats that can be captured, in order of preference. The names are ALSA's. */
@@ -7,8 +7,26 @@ export const SAMPLE_FORMATS = ["S32_LE", "S24_3LE", "S24_LE", "S16_LE"] as const
 /** How a sound card encodes its samples. */
 export type SampleFormat = typeof SAMPLE_FORMATS[number];
 
+/** A software radio, which hears the sweeps themselves. SoapySDR drives it. */
+export interface Radio {
+  /** SoapySDR's arguments, such as "driver=rtlsdr" or "driver=uhd,serial=30AD2C5". Default: the only radio there is. */
+  device?: string;
+  /** Of its complex samples. The nearest rate that the radio has is used. */
+  sampleRateHz: number;
+  /** Default: beside the sweep if the rate leaves room, and otherwise its middle. */
+  tunedHz?: number;
+  /** Default: the driver's. Automatic gain is always turned off. */
+  gainDb?: number;
+  /** The name of the socket, such as "RX2". Default: the driver's. */
+  antenna?: string;
+  /** How much too fast its reference is known to be, which the tuning then allows for. Only plain CW needs it. */
+  clockPpm?: number;
+}
+
 /** How a radar is wired to its computer, and what is kept. Channels count from 0, which is left. */
 export interface Station {
+  /** A software radio in place of the mixer and the sound card. Its channels are the antennas, in order. */
+  radio?: Radio;
   /** The ALSA capture device. Default "hw:0". */
   device?: string;
   /** In ALSA's words. Default: the widest that the card offers. */
@@ -44,6 +62,35 @@ export interface Station {
 export const DEFAULT_DEVICE = "hw:0";
 export const DEFAULT_PORT = "/dev/parport0";
 
+/** The fields of a station that only a sound card has. */
+const CARD_FIELDS = [
+  "device",
+  "format",
+  "channels",
+  "i",
+  "q",
+  "beat",
+  "antennaChannels",
+  "sync",
+  "sweepPin",
+  "converterDelayS",
+] as const;
+
+function checkRadio(radio: Radio, station: Station): void {
+  checkOptions("station.radio", radio, {
+    tunedHz: { unit: "Hz", min: 0, max: 1e12 },
+    gainDb: { unit: "dB", min: -100, max: 200 },
+    clockPpm: { unit: "ppm", min: -1000, max: 1000 },
+  }, ["device", "sampleRateHz", "antenna"]);
+  checkNumber("station.radio.sampleRateHz", radio.sampleRateHz, { unit: "Hz", min: 1e3, max: 1e9 });
+  for (const field of ["device", "antenna"] as const) {
+    const text = radio[field] ?? "";
+    if (typeof text !== "string" || text.includes("\0")) throw new InputError(`station.radio.${field} must be text`);
+  }
+  const misplaced = CARD_FIELDS.find((field) => station[field] !== undefined);
+  if (misplaced) throw new InputError(`station.${misplaced} is for a sound card, and does not go with station.radio`);
+}
+
 /** Throws an error that names the wrong field of a station, if it has one. */
 export function checkStation(station: Station): void {
   const channel = { unit: "", min: 0, max: 255, integer: true };
@@ -58,7 +105,8 @@ export function checkStation(station: Station): void {
     referenceHz: { unit: "Hz", min: 5e6, max: 400e6 },
     reopenS: { unit: "s", min: 0, max: 3600 },
     sweepsPerFile: { unit: "sweeps", min: 1, max: 10_000, integer: true },
-  }, ["device", "format", "port", "selection", "antennaChannels"]);
+  }, ["device", "format", "port", "selection", "antennaChannels", "radio"]);
+  if (station.radio !== undefined) checkRadio(station.radio, station);
   for (const [field, example] of [["device", DEFAULT_DEVICE], ["port", DEFAULT_PORT]] as const) {
     const name = station[field];
     if (name !== undefined && (typeof name !== "string" || name === "" || name.includes("\0"))) {

@@ -4,7 +4,8 @@ import type { WindowTime } from "../dsp/frames.ts";
 import { counted } from "../radar/checks.ts";
 import type { Health, Reading, Verdict } from "./state.ts";
 import type { Radar } from "../radar/radar.ts";
-import { cycleS } from "../radar/waveform.ts";
+import { lockLabel } from "../radar/lock.ts";
+import { cycleS, waveformKind } from "../radar/waveform.ts";
 import { type RecorderStatus, STATUS_FILE } from "../station/status.ts";
 
 /** All that is known at one moment. */
@@ -96,6 +97,14 @@ function diskReading({ freeBytes }: RecorderStatus, radar?: Radar): Omit<Reading
   return { text: `${free}, enough for about ${duration(leftS)}`, level };
 }
 
+function radioReadings({ radio, lock }: RecorderStatus, radar?: Radar): Reading[] {
+  if (!radio) return [];
+  const named: Reading = { name: "Radio", text: radio, level: "ok" };
+  if (radar && waveformKind(radar.waveform) === "cw") return [named];
+  const level = !lock ? "bad" : lock.lostSweeps ? "warn" : "ok";
+  return [named, { name: "Lock", text: lock ? lockLabel(lock) : "none: no feed-through is heard", level }];
+}
+
 function readingsOf(status: RecorderStatus, { nowS, radar }: Situation): Reading[] {
   const { gaps, lastGap, turns, lateTurns, clippedSweeps, lastClipped, peak, droppedSweeps } = status;
   const ago = (time: string) => `${duration(nowS - unixS(time))} ago`;
@@ -106,6 +115,7 @@ function readingsOf(status: RecorderStatus, { nowS, radar }: Situation): Reading
   const clipped = lastClipped ? `${counted(clippedSweeps, "sweep")}, the last ${ago(lastClipped)}` : "none";
   const written = counted(status.sweeps, "sweep") + (droppedSweeps ? `, and ${counted(droppedSweeps)} dropped` : "");
   return [
+    ...radioReadings(status, radar),
     {
       name: "Gaps",
       text: lastGap ? `${lost}. The last ${ago(lastGap.time)}: ${lastGap.reason}` : "none in this run",
@@ -123,7 +133,7 @@ function readingsOf(status: RecorderStatus, { nowS, radar }: Situation): Reading
     },
     {
       name: "Clipping",
-      text: clipped + (peak ? `; peak now ${(20 * Math.log10(peak)).toFixed(1)} dBFS` : ""),
+      text: clipped + (peak && !status.radio ? `; peak now ${(20 * Math.log10(peak)).toFixed(1)} dBFS` : ""),
       level: flagged(lastClipped),
     },
     { name: "Disk", ...diskReading(status, radar) },

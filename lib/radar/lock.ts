@@ -1,4 +1,4 @@
-import { counted } from "./checks.ts";
+import { counted, InputError } from "./checks.ts";
 
 /** How well the feed-through of a raw capture was followed. The figures are means over the sweeps that were kept. */
 export interface Lock {
@@ -20,6 +20,9 @@ export interface Lock {
 
 /** A lock in words. */
 export function lockLabel(lock: Lock): string {
+  if (!Number.isFinite(lock?.jitterS)) {
+    throw new InputError("lockLabel needs a lock, as an inspection or a run gives it");
+  }
   return `${counted(lock.sweeps, "sweep")}, ${counted(lock.lostSweeps)} lost; feed-through ${
     lock.feedThroughDb.toFixed(1)
   } dBFS, ` +

@@ -2,11 +2,13 @@ import { dirname } from "node:path";
 import { Windower } from "../dsp/spectra/windows.ts";
 import { writeRecording } from "../format/archive/writer.ts";
 import { writeNew } from "../format/output.ts";
+import { type Capture, type Frames, writeSigmfPair } from "../format/sample_writer.ts";
 import { checkNumber, checkOptions, checkPath, InputError, messageOf } from "../radar/checks.ts";
 import type { Echo } from "../radar/echo.ts";
 import { checkRadar, type Radar } from "../radar/radar.ts";
 import { isoTime, parseUtc } from "../radar/time.ts";
 import { cycleS } from "../radar/waveform.ts";
+import { checkRadio, rawCapture, type SimulatedRadio } from "../sim/radio.ts";
 import { checkScene, type Scene, sceneStartS } from "../sim/scene.ts";
 import { sceneTruth, sceneTurns, simulate, unheardEchoes } from "../sim/simulate.ts";
 import { camelCase, snakeCase } from "./cells.ts";
@@ -35,9 +37,11 @@ export function truthOf(radar: Radar, scene: Scene, options: { integrationS?: nu
 /** A month of the 2004 radar is 150 GB. */
 const MOST_BYTES = 2e11;
 
-function checkSize({ waveform, samplesPerSweep, antennas = 1 }: Radar, scene: Scene): void {
-  const bytes = checkScene(scene).durationS / cycleS(waveform) * waveform.segments.length * 6 * samplesPerSweep *
-    antennas;
+const PAIR = ".sigmf-meta";
+
+function checkSize({ waveform, samplesPerSweep, antennas = 1 }: Radar, scene: Scene, radio?: SimulatedRadio): void {
+  const perS = radio ? 4 * radio.sampleRateHz : 6 * samplesPerSweep * waveform.segments.length / cycleS(waveform);
+  const bytes = checkScene(scene).durationS * perS * antennas;
   if (bytes <= MOST_BYTES) return;
   throw new InputError(
     `Cannot simulate ${scene.durationS} s: that is ${
@@ -46,25 +50,59 @@ function checkSize({ waveform, samplesPerSweep, antennas = 1 }: Radar, scene: Sc
   );
 }
 
-/** Writes a scene as a recording, and its truth as `path` + ".truth.json". It never replaces a recording. */
+/** Writes a radio's capture as 16-bit SigMF, and returns how many sweeps it holds. */
+async function writeRaw(
+  stem: string,
+  radar: Radar,
+  scene: Scene,
+  radio: Required<SimulatedRadio>,
+  notes: Record<string, unknown>,
+): Promise<number> {
+  async function* blocks(): Frames["blocks"] {
+    let capture: Capture | undefined = { timeS: sceneStartS(scene), frequencyHz: radio.tunedHz };
+    for (const channels of rawCapture(radar, scene, radio)) {
+      const values = new Float32Array(channels.length * channels[0].length);
+      channels.forEach((samples, c) => {
+        for (let n = 0; n < samples.length; n++) {
+          values[n * channels.length + c] = Math.min(32767, Math.round(32768 * samples[n])) / 32768;
+        }
+      });
+      yield { values, capture };
+      capture = undefined;
+    }
+  }
+  const { sampleRateHz } = radio, channels = 2 * (radar.antennas ?? 1);
+  await writeSigmfPair(stem, { sampleRateHz, channels, complex: true, bits: 16, notes, blocks: blocks() });
+  return sceneTurns(radar, scene).reduce((count) => count + 1, 0);
+}
+
+/**
+ * Writes a scene as a recording, and its truth as `path` + ".truth.json". It never replaces a recording. With `radio`
+ * it writes the sweeps themselves, as a SigMF pair for `layout.dechirp`.
+ */
 export async function saveSimulation(
   path: string,
   radar: Radar,
   scene: Scene,
-  options: { integrationS?: number } = {},
+  options: { integrationS?: number; radio?: SimulatedRadio } = {},
 ): Promise<{ sweeps: number; truthPath: string; warnings: string[] }> {
-  if (/\.(wav|sigmf(-meta|-data)?)$/i.test(checkPath("saveSimulation's file", path))) {
-    throw new InputError(`Cannot simulate into ${path}: write a .rdat24.gz file, and then convert that`);
+  const samples = /\.(wav|sigmf(-meta|-data)?)$/i.test(checkPath("saveSimulation's file", path));
+  checkOptions("options", options, { integrationS: INTEGRATION_LIMITS }, ["radio"]);
+  if (options.radio === undefined ? samples : !path.endsWith(PAIR)) {
+    const remedy = options.radio
+      ? `a raw capture's name ends in ${PAIR}`
+      : "write a .rdat24.gz file, and then convert that";
+    throw new InputError(`Cannot simulate into ${path}: ${remedy}`);
   }
-  checkOptions("options", options, { integrationS: INTEGRATION_LIMITS });
   const recording = simulate(radar, scene), truthPath = `${path}.truth.json`;
-  checkSize(recording.radar, scene);
+  const radio = options.radio === undefined ? undefined : checkRadio(radar, options.radio);
+  checkSize(recording.radar, scene, radio);
   await prepareFolder(dirname(path));
-  const sweeps = await writeRecording(path, recording, {
-    simulated: true,
-    seed: scene.seed ?? 1,
-    ...scene.site && { site: scene.site },
-  });
+  const notes = { simulated: true, seed: scene.seed ?? 1, ...scene.site && { site: scene.site } };
+  const sweeps =
+    await (radio
+      ? writeRaw(path.slice(0, -PAIR.length), recording.radar, scene, radio, notes)
+      : writeRecording(path, recording, notes));
   await Deno.remove(truthPath).catch(() => {}); // One that is in the way is reported when it is written.
   await writeNew([truthPath], async ([out]) => {
     const put = (text: string) => out.write(new TextEncoder().encode(text));
@@ -75,7 +113,7 @@ export async function saveSimulation(
       ),
     );
     let separator = "";
-    for (const { timeS, durationS, echoes } of truthWindows(radar, scene, options)) {
+    for (const { timeS, durationS, echoes } of truthWindows(radar, scene, { integrationS: options.integrationS })) {
       const rows = echoes.map(({ timeS: _time, durationS: _duration, ...echo }) => echo);
       put(`${separator}\n  ${JSON.stringify(snakeCase({ time: isoTime(timeS), durationS, echoes: rows }))}`);
       separator = ",";

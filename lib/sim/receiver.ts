@@ -7,7 +7,7 @@ import { Random } from "./random.ts";
 import { envelope, type Scene, type SceneNoise } from "./scene.ts";
 import { sceneTargets } from "./targets.ts";
 
-const DEFAULT_NOISE: Required<SceneNoise> = {
+export const DEFAULT_NOISE: Required<SceneNoise> = {
   skyRms: 4e-4,
   flickerHz: 100,
   mainsHz: 60,
@@ -43,9 +43,9 @@ function colouredNoise(powers: Float64Array, frames: number, random: Random): Fl
 
 /**
  * A scene as heard through a radar's receiver. The function that it returns gives each antenna's I and Q for any block
- * of any segment, which need not be one of the radar's own.
+ * of any segment, which need not be one of the radar's own. Without `sky`, the sky's own noise is left out.
  */
-export function sceneReceiver(radar: Radar, scene: Scene): (block: Block) => Float32Array[] {
+export function sceneReceiver(radar: Radar, scene: Scene, sky = true): (block: Block) => Float32Array[] {
   const given = Object.entries(scene.noise ?? {}).filter(([, value]) => value !== undefined);
   const noise: Required<SceneNoise> = { ...DEFAULT_NOISE, ...Object.fromEntries(given) };
   const rate = radar.sampleRateHz;
@@ -64,7 +64,9 @@ export function sceneReceiver(radar: Radar, scene: Scene): (block: Block) => Flo
   function echoesAndSky(block: Block): Float64Array[] {
     const size = 2 ** Math.ceil(Math.log2(2 * block.frames));
     const powers = new Float64Array(size);
-    for (let k = 0; k < size; k++) powers[k] = 1 / size + noise.flickerHz / (rate * Math.max(1, Math.min(k, size - k)));
+    for (let k = 0; sky && k < size; k++) {
+      powers[k] = 1 / size + noise.flickerHz / (rate * Math.max(1, Math.min(k, size - k)));
+    }
     const apart = targetsBetween(block.sceneS, block.sceneS + block.frames / rate).flatMap((target) => {
       const { echo, power, points, formed } = target,
         [least, most] = formed ? [0, 1] : envelopeSpan(radar, echo, block);

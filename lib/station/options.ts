@@ -1,3 +1,4 @@
+import type { Lock } from "../radar/lock.ts";
 import type { StationOptions } from "./setup.ts";
 
 /** What to record, and where. */
@@ -12,7 +13,7 @@ export interface RecordOptions extends StationOptions {
   signal?: AbortSignal;
   /** Hears each warning as it arises; the same one at most once a minute. Default `console.warn`. */
   warn?: (message: string) => void;
-  /** Called with what the sound card granted, once it delivers and, if it is used, the synthesiser sweeps. */
+  /** Called with what the sound card or the radio granted, once it delivers and, if it is used, the synthesiser sweeps. */
   started?: (card: string) => void;
   /** Called with the same just before the synthesiser is started. */
   announce?: (card: string) => void;
@@ -40,6 +41,8 @@ export interface RecordSummary {
   readonly measuredRateHz?: number;
   /** The converter's delay that was allowed for. */
   readonly converterDelayS?: number;
+  /** With a software radio: how well it followed the feed-through. */
+  readonly lock?: Lock;
   /** If the synthesiser was driven: whether it read back as reset at the end. */
   readonly silence?: "confirmed" | "not confirmed" | "failed";
 }

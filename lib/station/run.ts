@@ -10,11 +10,13 @@ import { InputError, messageOf } from "../radar/checks.ts";
 import { isoTime } from "../radar/time.ts";
 import type { RecordOptions, RecordSummary } from "./options.ts";
 import { within } from "./storage/archive.ts";
+import type { Cutter, TurnFollower } from "./cutting/cutter.ts";
+import { RadioCutter } from "./cutting/radio_cutter.ts";
 import { FreeCutter } from "./cutting/free_cutter.ts";
 import { type Setup, UNSAMPLED_REMEDY, unsampledWarning } from "./setup.ts";
 import type { RecorderStatus } from "./status.ts";
 import { StatusWriter } from "./status_writer.ts";
-import { CLIPPING, type Host, Store } from "./storage/store.ts";
+import { CLIPPING, type Host, type Measured, Store } from "./storage/store.ts";
 import { TurnCutter } from "./cutting/turn_cutter.ts";
 import { Warnings } from "./warnings.ts";
 import { WasteWatch } from "./waste.ts";
@@ -29,7 +31,10 @@ const LOSS_S = 10, SILENCE_S = 60;
 /** One run, from the opening of the card to the last entry in the log. */
 export class Run {
   #store: Store;
-  #cutter: TurnCutter | FreeCutter;
+  #cutter: Cutter;
+  /** The same, if the synthesiser is driven, and if there is a radio. */
+  #follower?: TurnFollower;
+  #radio?: RadioCutter;
   #transmitter?: Transmitter;
   #card?: CardSetup;
   #frames = 0;
@@ -52,7 +57,9 @@ export class Run {
     this.#warnings = new Warnings(options.warn ?? console.warn, host.wallOffsetS);
     const store = this.#store = new Store(options.out, host, this.#warnings.warn);
     const sync = station.sync === undefined ? undefined : workflow.receiver ?? {};
-    this.#cutter = transmitter ? new TurnCutter(radar, store, station) : new FreeCutter(radar, sync, store);
+    if (station.radio) this.#radio = new RadioCutter(radar, store, !!transmitter);
+    if (transmitter) this.#follower = this.#radio ?? new TurnCutter(radar, store, station);
+    this.#cutter = this.#follower ?? this.#radio ?? new FreeCutter(radar, sync, store);
     this.#meter = new RateMeter(radar.sampleRateHz);
     this.#losses = new WasteWatch(LOSS_S + Math.max(LOSS_S, setup.capture.reopenS));
   }
@@ -72,22 +79,24 @@ export class Run {
   };
 
   async run(): Promise<RecordSummary> {
-    const cutter = this.#cutter, store = this.#store;
+    const cutter = this.#cutter, follower = this.#follower, store = this.#store;
     const capture = startCapture(this.setup.capture, (message) => {
-      if (message.kind === "opened") this.#card = message.setup;
-      else if (message.kind === "warning") store.warn(message.message);
+      if (message.kind === "opened") {
+        this.#card = message.setup;
+        this.#radio?.open(message.setup);
+      } else if (message.kind === "warning") store.warn(message.message);
       else if (message.kind === "gap") {
         this.#meter.restart();
         cutter.gap(message.reason);
-      } else if (cutter instanceof TurnCutter || !this.#stoppedBy) this.#take(message);
+      } else if (follower || !this.#stoppedBy) this.#take(message);
     }, this.#fail);
     await this.#start().catch(this.#fail);
     await this.#ended.promise;
-    if (cutter instanceof TurnCutter && this.#transmitter) {
-      cutter.endAt(this.#transmitter.stoppedS);
-      if (cutter.waiting) await within(DRAIN_S, this.#drained.promise);
+    if (follower && this.#transmitter) {
+      follower.endAt(this.#transmitter.stoppedS);
+      if (follower.waiting) await within(DRAIN_S, this.#drained.promise);
     }
-    capture.stop();
+    await capture.stop();
     await this.#begun;
     cutter.close();
     const failure = await store.close();
@@ -100,6 +109,7 @@ export class Run {
       droppedSweeps,
       ...this.#timing,
       ...store.measured,
+      ...this.#radio && { lock: this.#radio.total.lock },
       silence,
       stoppedBy,
     };
@@ -116,30 +126,27 @@ export class Run {
     return summary;
   }
 
-  #take(block: CardBlock): void {
-    const cutter = this.#cutter, store = this.#store, meter = this.#meter;
-    const { workflow, notes, radar, station, mode } = this.setup;
-    const { channels, clipped, endS } = block,
-      signals = channels.length - ((station.sync ?? station.sweepPin) === undefined ? 0 : 1);
+  #takeAudio(block: CardBlock): Measured {
+    const cutter = this.#cutter, store = this.#store, meter = this.#meter, { sync, sweepPin } = this.setup.station;
+    const { channels, clipped, endS } = block, signals = channels.length - ((sync ?? sweepPin) === undefined ? 0 : 1);
     meter.advance(channels[0].length, endS);
-    if (meter.error && cutter instanceof TurnCutter && !this.#stoppedBy) throw meter.error;
+    if (meter.error && this.#follower && !this.#stoppedBy) throw meter.error;
     if (meter.error) store.warn(meter.error.message);
     if (clipped?.slice(0, signals).some(Boolean)) store.warn(CLIPPING);
-    cutter.block(
-      cutter instanceof FreeCutter && station.sync === undefined
-        ? { ...block, channels: channels.slice(0, signals) }
-        : block,
-    );
+    cutter.block(this.#follower || sync !== undefined ? block : { ...block, channels: channels.slice(0, signals) });
     const converterDelayS = cutter instanceof TurnCutter ? Number(cutter.converterDelayS.toFixed(6)) : undefined;
-    store.measured = { measuredRateHz: meter.measuredHz, converterDelayS };
-    const capturedS = (this.#frames += channels[0].length) / radar.sampleRateHz;
-    if (mode !== "transmit" || meter.measuredHz || capturedS > LEAD_IN_S) this.#delivering.resolve();
-    if (cutter.radar) {
-      this.#begun ??= store.begin(cutter.radar, workflow, { ...notes, card: this.#card }).catch(this.#fail);
-    }
-    if (cutter instanceof TurnCutter) {
-      if (this.#stoppedBy && !cutter.waiting) this.#drained.resolve();
-    } else if (capturedS >= (this.options.durationS ?? Infinity)) this.stop("duration");
+    return { measuredRateHz: meter.measuredHz, converterDelayS };
+  }
+
+  #take(block: CardBlock): void {
+    const store = this.#store, radio = this.#radio, { workflow, notes, mode } = this.setup;
+    radio?.block(block);
+    store.measured = radio ? { lock: radio.lock } : this.#takeAudio(block);
+    const capturedS = (this.#frames += block.channels[0].length) / this.#card!.sampleRateHz, { radar } = this.#cutter;
+    if (mode !== "transmit" || radio || this.#meter.measuredHz || capturedS > LEAD_IN_S) this.#delivering.resolve();
+    if (radar) this.#begun ??= store.begin(radar, workflow, { ...notes, card: this.#card }).catch(this.#fail);
+    if (!this.#follower && capturedS >= (this.options.durationS ?? Infinity)) this.stop("duration");
+    if (this.#stoppedBy && !this.#follower?.waiting) this.#drained.resolve();
   }
 
   /** The transmitter starts last, when the card and the disk have both been seen to work. */
@@ -169,7 +176,15 @@ export class Run {
     const { workflow, mode } = this.setup;
     const [time, started] = [this.#store.unixS(monotonicS()), startS].map(isoTime);
     const run = { state: "running", time, started, workflow: workflow.name, mode } as const;
-    return { ...run, ...this.#store.status, ...this.#store.measured, ...this.#timing, warnings: this.#warnings.latest };
+    const radio = this.#radio && describeCard(this.#card!);
+    return {
+      ...run,
+      radio,
+      ...this.#store.status,
+      ...this.#store.measured,
+      ...this.#timing,
+      warnings: this.#warnings.latest,
+    };
   }
 
   #hear(message: TurnMessage): void {
@@ -181,7 +196,7 @@ export class Run {
     const timing = this.#timing, { lateS } = message.turn;
     if (lateS > LATE_S) timing.lateTurns++;
     timing.worstLateS = Math.max(timing.worstLateS, lateS);
-    (this.#cutter as TurnCutter).turn(message.turn);
+    this.#follower!.turn(message.turn);
     if (++timing.turns === 1) this.options.started?.(describeCard(this.#card!));
     this.#checkWaste(message.turn.timeS);
   }

@@ -1,5 +1,6 @@
 // Everything that can be checked before any device is opened.
 
+import { checkBand, tuningFor } from "../dsp/dechirp/raw.ts";
 import type { CaptureJob } from "../hardware/capture/capture.ts";
 import { newCable } from "../hardware/emulated/cable.ts";
 import { siteFrom } from "../format/site.ts";
@@ -12,6 +13,7 @@ import { InputError } from "../radar/checks.ts";
 import { defineRadar, type Radar, receiverAt } from "../radar/radar.ts";
 import { waveformKind } from "../radar/waveform.ts";
 import { preset, type PresetName } from "../sim/presets.ts";
+import { checkRadio } from "../sim/radio.ts";
 import { checkScene, type Scene } from "../sim/scene.ts";
 import { defaultWorkflow } from "../workflow/defaults.ts";
 import { checkWorkflow, type Workflow, workflowRadar, workflowScene } from "../workflow/workflow.ts";
@@ -84,8 +86,9 @@ export const UNSAMPLED_REMEDY =
 export function prepare(options: StationOptions & { transmit?: boolean }): Setup {
   const { transmit } = options, written = workflowOf(options), heard = sceneOf(options, written);
   const stated = siteOf(options) ?? heard?.site, site = stated ?? (heard && EMULATED_SITE);
-  const workflow = stated ? { ...written, site: stated, receiver: receiverAt(stated, written.receiver) } : written;
-  const { station = {} } = workflow;
+  const { station = {} } = written,
+    own = station.radio ? { ...written.receiver, signal: "iq" } as const : written.receiver;
+  const workflow = { ...written, ...stated && { site: stated }, receiver: stated ? receiverAt(stated, own) : own };
   const scene = heard && stated ? { site: stated, ...heard } : heard;
   const { device = DEFAULT_DEVICE, port = DEFAULT_PORT, format, channels, reopenS = 10, sync, referenceHz } = station;
   if (transmit && scene) throw new InputError("Cannot both transmit and emulate: choose one");
@@ -119,15 +122,21 @@ export function prepare(options: StationOptions & { transmit?: boolean }): Setup
     throw new InputError(`The site has ${placed} antennas, but receiver.antennas is ${radar.antennas ?? 1}`);
   }
   const pick = stationChannels(station, radar.signal, radar.antennas);
+  const radio = station.radio &&
+    { ...station.radio, tunedHz: station.radio.tunedHz ?? tuningFor(radar.waveform, station.radio.sampleRateHz) };
+  if (radio) checkBand(radar.waveform, { ...radio, real: false }, "The radio's");
   const card = scene && cable
     ? {
       cable,
+      ...radio && { radio: checkRadio(radar, { sampleRateHz: radio.sampleRateHz, tunedHz: radio.tunedHz }) },
       radar,
       scene,
       referenceHz,
       sweepPin: station.sweepPin !== undefined,
       converterDelayS: station.converterDelayS,
     }
+    : radio
+    ? { radio, antennas: radar.antennas ?? 1 }
     : { device, format, channels, pick, sampleRateHz: radar.sampleRateHz };
   const mode = scene ? "emulated" : transmit ? "transmit" : sync === undefined ? "listen" : "sync";
   const notes = { workflow: workflow.name, mode, site, station, ...scene && { emulated: true, scene } };

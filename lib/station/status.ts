@@ -1,5 +1,7 @@
 // What a recorder tells those who watch its folder. Importing this loads nothing else.
 
+import type { Lock } from "../radar/lock.ts";
+
 /** The file's name, in the top of the `out` folder. It is replaced whole, so a reader never sees part of one. */
 export const STATUS_FILE = "status.json";
 
@@ -40,6 +42,9 @@ export interface RecorderStatus {
   /** The card's rate against the computer's clock, and the converter's delay that is allowed for. */
   readonly measuredRateHz?: number;
   readonly converterDelayS?: number;
+  /** With a software radio: what it granted, and its lock over the last seconds, which is absent if it had none. */
+  readonly radio?: string;
+  readonly lock?: Lock;
   readonly clockSynchronised: boolean;
   /** Absent if the disk does not say. */
   readonly freeBytes?: number;

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import type { PortWrite } from "../../lib/hardware/emulated/cable.ts";
+import { BeatListener } from "../../lib/sim/listener.ts";
 import { EmulatedReceiver } from "../../lib/hardware/emulated/receiver.ts";
 import { COOPER_RAMP } from "../../lib/radar/cooper.ts";
 import { defineRadar } from "../../lib/radar/radar.ts";
@@ -16,10 +17,10 @@ const { writes, turns } = drive(RADAR.waveform, 0.5);
 
 /** The strongest line in each sweep, by a plain Fourier sum: its frequency, and its power over the mean. */
 function lines(given: readonly PortWrite[]): { hz: number; ratio: number }[] {
-  const receiver = new EmulatedReceiver(RADAR, SCENE, () => {});
+  const receiver = new EmulatedReceiver(new BeatListener(RADAR, SCENE), () => {});
   given.forEach((write) => receiver.write(write));
   return turns.map(({ timeS }) => {
-    const [i, q] = receiver.hear(timeS + 0.006, 1 / 9600, 960);
+    const [i, q] = receiver.listener.hear(timeS + 0.006, 1 / 9600, 960);
     const powers = Array.from({ length: 960 }, (_, k) => {
       let re = 0, im = 0;
       for (let n = 0; n < 960; n++) {

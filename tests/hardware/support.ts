@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { EmulatedBoard } from "../../lib/hardware/emulated/board.ts";
 import type { PortWrite } from "../../lib/hardware/emulated/cable.ts";
-import type { Output } from "../../lib/hardware/emulated/chip.ts";
+import type { Output } from "../../lib/sim/listener.ts";
 import { planSweeps } from "../../lib/hardware/dds/sweep_plan.ts";
 import { runTurns, type Turn } from "../../lib/hardware/dds/turns.ts";
 import type { Waveform } from "../../lib/radar/waveform.ts";
@@ -23,6 +23,8 @@ export function scratch(): string {
 const PROBES = {
   libc: () => Deno.dlopen("libc.so.6", {}).close(),
   libasound: () => Deno.dlopen("libasound.so.2", {}).close(),
+  "libsoapysdr-dev": () => Deno.statSync("/usr/include/SoapySDR/Device.hpp"),
+  "g++": () => new Deno.Command("g++", { args: ["--version"] }).outputSync(),
   gcc: () => new Deno.Command("gcc", { args: ["--version"] }).outputSync(),
 };
 
@@ -55,6 +57,17 @@ export function standIn(name: "port" | "card"): string {
   assert.ok(gcc.success, new TextDecoder().decode(gcc.stderr));
   built.set(name, library);
   return library;
+}
+
+/** Compiles the SoapySDR module that plays a sky, and returns the folder for SOAPY_SDR_PLUGIN_PATH. */
+export function skyModule(): string {
+  if (built.has("sky")) return built.get("sky")!;
+  const folder = scratch(), source = join(import.meta.dirname!, "stand_ins", "sky.cpp");
+  const args = ["-O2", "-shared", "-fPIC", "-o", join(folder, "sky.so"), source, "-lSoapySDR"];
+  const compiler = new Deno.Command("g++", { args }).outputSync();
+  assert.ok(compiler.success, new TextDecoder().decode(compiler.stderr));
+  built.set("sky", folder);
+  return folder;
 }
 
 /** Runs the driver on a clock that takes no time. A write costs a microsecond, and `lateS` delays each waking. */

@@ -2,7 +2,7 @@
 // was wrong with that. Times are seconds from the source's first frame. docs/radio.md has the method.
 
 import { asSignals, type Radar, type Sweep } from "../../radar/radar.ts";
-import { cycleS, type Segment, spanS } from "../../radar/waveform.ts";
+import { cycleS, type Segment, spanS, waveformKind } from "../../radar/waveform.ts";
 import { PASSED } from "../mixing/resample.ts";
 import { medianInPlace, square } from "../numerics/statistics.ts";
 import { acquire, mostOffsetHz, snippetFrames } from "./acquire.ts";
@@ -81,9 +81,13 @@ export class Dechirper {
     if (cycleStartS !== undefined) this.#expect(cycleStartS);
   }
 
+  get #steady(): boolean {
+    return waveformKind(this.mixer.radar.waveform) === "cw";
+  }
+
   /** No frame before this time is needed any more. */
   get doneS(): number {
-    return this.#fromS - 2 * MARGIN * cycleS(this.mixer.radar.waveform) - this.mixer.reachS;
+    return this.#fromS - 4 * MARGIN * cycleS(this.mixer.radar.waveform) - this.mixer.reachS;
   }
 
   /** The sweeps that begin before `untilS`, as far as the source has their samples. Unless it has `ended`, it may grow. */
@@ -121,7 +125,7 @@ export class Dechirper {
   #acquire(fromS: number): void {
     const { mixer, source } = this, { waveform } = mixer.radar;
     const found = acquire(waveform, mixer.format, (first, frames) => mixer.raw(source, first, frames), fromS);
-    if (!found) return void (this.#fromS += cycleS(waveform) / 2);
+    if (!found) return void (this.#fromS += cycleS(waveform) / 3);
     this.#offsetHz = found.offsetHz;
     this.#expect(found.cycleStartS);
   }
@@ -131,7 +135,9 @@ export class Dechirper {
     const { startHz, slopeHzPerS, durationS } = segment,
       { workingHz, format: { tunedHz } } = this.mixer,
       halfS = durationS / 2;
-    const turns = ((startHz - tunedHz + slopeHzPerS * halfS / 2) * halfS - tunedHz * turnS % 1) % 1;
+    // Each ramp is taken to start at the same phase, and plain CW to run on.
+    const atTurn = ((this.#steady ? startHz : 0) - tunedHz) * turnS % 1;
+    const turns = (atTurn + (startHz - tunedHz + slopeHzPerS * halfS / 2) * halfS) % 1;
     const hz = startHz - tunedHz + slopeHzPerS * halfS + this.#offsetHz;
     const replica = { atS: turnS + halfS, turns, hz, slope: slopeHzPerS * (1 + this.#steeper) };
     const count = Math.floor((1 + 2 * MARGIN) * durationS * workingHz);
@@ -165,9 +171,11 @@ export class Dechirper {
   #timed(index: number, turnS: number): RawSweep {
     const { mixer } = this, { workingHz, radar } = mixer, segment = radar.waveform.segments[index];
     const { startS, signals, replica } = this.#mixed(segment, turnS), place = (turnS - startS) * workingHz;
-    const [from, to] = [Math.ceil(place), Math.floor(place + segment.durationS * workingHz)];
+    const [from, to] = this.#steady
+      ? [0, signals[0].i.length]
+      : [Math.ceil(place), Math.floor(place + segment.durationS * workingHz)];
     const made = signals.map((signal, antenna) => {
-      this.#removeSpurs(signal, antenna, from, to, startS, replica);
+      if (!this.#steady) this.#removeSpurs(signal, antenna, from, to, startS, replica);
       return mixer.finish(signal, place + radar.delayS * workingHz, from, to);
     });
     return { timeS: turnS, segment: index, ...asSignals(made), clipped: mixer.clipped };

@@ -53,10 +53,16 @@ export function bandProblem(
   const remedy = high - low > to - from
     ? "It needs a higher sample rate, unless it holds the beat signal already"
     : "Check the tuning";
-  return `its band, ${span(from, to)}, does not hold the sweep, ${span(low, high)}. ${remedy}`;
+  return `band, ${span(from, to)}, does not hold the sweep, ${span(low, high)}. ${remedy}`;
 }
 
-export function checkBand(waveform: Waveform, format: Omit<RawFormat, "fullScale">): void {
+export function checkBand(waveform: Waveform, format: Omit<RawFormat, "fullScale">, whose = "its"): void {
   const problem = bandProblem(waveform, format);
-  if (problem) throw new InputError(problem);
+  if (problem) throw new InputError(`${whose} ${problem}`);
+}
+
+/** A tuning that keeps the radio's DC offset and the feed-through's image out of the sweep, if the rate leaves room. */
+export function tuningFor(waveform: Waveform, sampleRateHz: number): number {
+  const [low, high] = bandHz(waveform), spareHz = 0.4 * sampleRateHz - (high - low);
+  return Math.round(spareHz > 0.2 * (high - low) && spareHz < low ? low - spareHz / 2 : (low + high) / 2);
 }

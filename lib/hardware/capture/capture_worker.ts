@@ -1,16 +1,17 @@
-// The thread that empties the sound card's buffer, whatever the rest of the program is doing.
+// The thread that empties the buffer of the sound card or the radio, whatever the rest of the program is doing.
 
 import { openAlsaCard } from "../alsa/card.ts";
 import type { CaptureJob, CaptureMessage } from "./capture.ts";
-import type { Card } from "./card.ts";
+import { backlogOf, type Card } from "./card.ts";
 import { monotonicS, sleep } from "../system/clock.ts";
 import { openEmulatedCard } from "../emulated/card.ts";
 import { DeviceError } from "../system/libc.ts";
-import { BACKLOG, failureOf, HEARTBEAT, STOP, type ThreadScope } from "../system/thread.ts";
+import { openRadio } from "../soapy/radio.ts";
+import { BACKLOG, BUSY, failureOf, HEARTBEAT, STOP, type ThreadScope } from "../system/thread.ts";
 import { decimated } from "./decimated.ts";
 
-/** With this many blocks unread by the owner, the card is left to overrun, which bounds the memory. */
-const MAX_BACKLOG = 1000;
+/** With this much unread by the owner, 1,000 small blocks or 128 MB, the card is left to overrun. */
+const MAX_BACKLOG = 32_000;
 
 /** A card that gives nothing for this long has lost its clock. */
 const STALL_S = 2;
@@ -25,8 +26,14 @@ scope.onmessage = ({ data: { card: request, reopenS, cells } }) => {
     if (!misuses.has(what)) scope.postMessage({ kind: "warning", message: `On the emulated board, ${what}` });
     misuses.add(what);
   };
-  const open = () =>
-    "cable" in request ? openEmulatedCard(request, misuse) : decimated(openAlsaCard(request), request.sampleRateHz);
+  const what = "radio" in request ? "radio" : "sound card";
+  function open(): Card {
+    if ("cable" in request) return openEmulatedCard(request, misuse);
+    if (!("radio" in request)) return decimated(openAlsaCard(request), request.sampleRateHz);
+    // Some radios load their firmware first, so the thread is given as long as at its start.
+    Atomics.store(cells, HEARTBEAT, 0);
+    return openRadio(request);
+  }
 
   /** When the card went, until it has delivered again. */
   let goneS: number | undefined;
@@ -41,7 +48,7 @@ scope.onmessage = ({ data: { card: request, reopenS, cells } }) => {
       const read = card.read();
       if (read.kind === "block") {
         goneS = undefined;
-        Atomics.add(cells, BACKLOG, 1);
+        Atomics.add(cells, BACKLOG, backlogOf(read));
         scope.postMessage(read, read.channels.map((samples) => samples.buffer as ArrayBuffer));
       } else if (read.kind === "gone") return read.reason;
       else if (read.kind === "gap") scope.postMessage({ kind: "gap", reason: read.reason });
@@ -54,7 +61,7 @@ scope.onmessage = ({ data: { card: request, reopenS, cells } }) => {
   }
 
   function reopen(device: string, reason: string): Card | undefined {
-    if (goneS === undefined) scope.postMessage({ kind: "gap", reason: `the sound card went away (${reason})` });
+    if (goneS === undefined) scope.postMessage({ kind: "gap", reason: `the ${what} went away (${reason})` });
     for (goneS ??= monotonicS(); running() && monotonicS() - goneS < reopenS;) {
       sleep(RETRY_S);
       try {
@@ -64,12 +71,13 @@ scope.onmessage = ({ data: { card: request, reopenS, cells } }) => {
       }
     }
     throw new DeviceError(
-      `The sound card ${device} went away (${reason}) and did not return in ${reopenS} s`,
+      `The ${what} ${device} went away (${reason}) and did not return in ${reopenS} s`,
       "Check its cable, its power and its clock source",
     );
   }
 
   try {
+    Atomics.store(cells, BUSY, 1);
     let card: Card | undefined = open();
     const { setup } = card;
     scope.postMessage({ kind: "opened", setup });
@@ -84,5 +92,7 @@ scope.onmessage = ({ data: { card: request, reopenS, cells } }) => {
     }
   } catch (error) {
     scope.postMessage(failureOf(error));
+  } finally {
+    Atomics.store(cells, BUSY, 0);
   }
 };

@@ -1,4 +1,4 @@
-/** What a sound card granted. */
+/** What a sound card or a radio granted. */
 export interface CardSetup {
   readonly device: string;
   readonly format: string;
@@ -6,12 +6,19 @@ export interface CardSetup {
   readonly sampleRateHz: number;
   /** The rate at which the card itself runs, if that is higher. */
   readonly cardRateHz?: number;
+  /** Only a radio has these. Each of its channels gives an I and a Q. */
+  readonly tunedHz?: number;
+  readonly gainDb?: number;
 }
 
 /** A setup in words. */
-export function describeCard({ device, channels, format, sampleRateHz, cardRateHz }: CardSetup): string {
+export function describeCard(
+  { device, channels, format, sampleRateHz, cardRateHz, tunedHz, gainDb }: CardSetup,
+): string {
+  const tuning = tunedHz === undefined ? "" : `, tuned to ${Number((tunedHz / 1e6).toFixed(6))} MHz`;
+  const gain = gainDb === undefined ? "" : `, gain ${Number(gainDb.toFixed(1))} dB`;
   const rate = cardRateHz ? `${cardRateHz} Hz, decimated to ${sampleRateHz}` : sampleRateHz;
-  return `${device}: ${channels} channel${channels > 1 ? "s" : ""} of ${format} at ${rate} Hz`;
+  return `${device}: ${channels} channel${channels > 1 ? "s" : ""} of ${format} at ${rate} Hz${tuning}${gain}`;
 }
 
 /** Frames that follow the last block directly, unless a gap came between. */
@@ -41,3 +48,8 @@ export const FULL_SCALE = 0.999;
 
 /** The length of a block. */
 export const BLOCK_S = 0.025;
+
+/** What an unread block counts for: its thousands of samples, and no fewer than 32. */
+export function backlogOf({ channels }: CardBlock): number {
+  return Math.max(32, Math.ceil(channels.length * channels[0].length / 1000));
+}

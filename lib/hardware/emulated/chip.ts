@@ -1,14 +1,6 @@
 // One AD9954 as its pins see it (data sheet Rev. C). It shares no constant with the driver, on purpose.
 
-/** A chip's output from `timeS` until its next change: a ramp, then a steady tone. */
-export interface Output {
-  readonly timeS: number;
-  readonly startHz: number;
-  readonly slopeHzPerS: number;
-  readonly rampS: number;
-  /** The tone after the ramp. Zero is silence. */
-  readonly restHz: number;
-}
+import type { Output } from "../../sim/listener.ts";
 
 /** The input pins. `select` is true when the chip-select pin is low. */
 export type Pins = Readonly<

@@ -4,7 +4,7 @@ import { byAntenna } from "../../dsp/numerics/arrays.ts";
 import { counted, InputError } from "../../radar/checks.ts";
 import { asSignals, type Radar, type Recording, signalsOf, type Sweep } from "../../radar/radar.ts";
 import { parseUtc } from "../../radar/time.ts";
-import { cycleS } from "../../radar/waveform.ts";
+import { cycleS, waveformKind } from "../../radar/waveform.ts";
 import { clippingLevel, watched } from "../health.ts";
 import { type FileSetup, type Layout, plainSetup } from "../../format/layout.ts";
 import {
@@ -121,7 +121,8 @@ function cutCapture(source: SampleFile, given: FileSetup, spread?: Spread): Reco
     throw new InputError("it does not say what was transmitted. Give a workflow, or --start-hz and --bandwidth-hz");
   }
   if (!source.frames) throw new InputError("it holds no samples");
-  if (layout.dechirp) {
+  // Plain CW needs no replica: the ordinary path moves its carrier to 0 Hz.
+  if (layout.dechirp && waveformKind(waveform) !== "cw") {
     const { radar, cut, lock } = dechirped(source, setup, fileStartS(source, layout) ?? 0, spread);
     return { ...recording(source, radar, [], cut), lock };
   }

@@ -86,7 +86,7 @@ export function carrierOf(file: SampleFile, { waveform, layout }: FileSetup): nu
     if (layout?.carrierHz === undefined) return undefined;
     throw new InputError("--carrier-hz is for plain CW, and this waveform sweeps");
   }
-  const offsetHz = waveform.segments[0].startHz - (file.frequencyHz ?? NaN);
+  const offsetHz = waveform.segments[0].startHz - (layout?.tunedHz ?? file.frequencyHz ?? NaN);
   return layout?.carrierHz ?? (offsetHz && Math.abs(offsetHz) < file.sampleRateHz / 2 ? offsetHz : undefined);
 }
 

@@ -11,7 +11,7 @@ import { frameReader, type SampleFile } from "../../format/samples.ts";
 import { counted, InputError } from "../../radar/checks.ts";
 import type { Lock } from "../../radar/lock.ts";
 import { defineRadar, mapSignals, type Radar, type Sweep } from "../../radar/radar.ts";
-import { bandHz, cycleS, waveformKind } from "../../radar/waveform.ts";
+import { bandHz, cycleS } from "../../radar/waveform.ts";
 import { forWholeTransform, receiverRateHz } from "../cutting/tuning.ts";
 import { type RawLayout, rawLayout, rawSource } from "./source.ts";
 
@@ -130,7 +130,6 @@ export function dechirped(
   spread?: Spread,
 ): { radar: Radar; cut(warn: (message: string) => void): AsyncIterable<Sweep>; lock(): Lock | undefined } {
   const layout = rawLayout(file, setup), waveform = setup.waveform!, { firstSweepS, swapped } = setup.layout ?? {};
-  if (waveformKind(waveform) === "cw") throw new InputError("plain CW has no sweep to dechirp: leave --dechirp out");
   checkBand(waveform, layout);
   const radar = radarOf(file, setup, layout);
   if (firstSweepS === undefined && !hasFeedThrough(file, setup, layout, PLACES)) {

@@ -7,16 +7,13 @@ import { FrameClock } from "../../hardware/capture/frame_clock.ts";
 import { counted, InputError, messageOf } from "../../radar/checks.ts";
 import type { Radar, Receiver } from "../../radar/radar.ts";
 import { cycleS } from "../../radar/waveform.ts";
-import type { Cutter, SweepSink } from "./cutter.ts";
+import { BEHIND_S, type Cutter, type SweepSink } from "./cutter.ts";
 
 /** The sync signal's levels and ramp times are learnt from this much of it, whichever is longer. */
 const LEARN_S = 1, LEARN_CYCLES = 6;
 
 /** Below this, a channel holds no square wave. */
 export const SQUARE = 0.8;
-
-/** A stream whose stamps stay this far ahead of its frames has lost some without notice. */
-const BEHIND_S = 0.05;
 
 /** Consecutive blocks as one. */
 export function joinBlocks(blocks: readonly Float32Array[][]): Float32Array[] {

@@ -4,7 +4,7 @@ import { FrameClock } from "../../hardware/capture/frame_clock.ts";
 import type { Turn } from "../../hardware/dds/turns.ts";
 import type { Station } from "../../hardware/station.ts";
 import { asSignals, type Radar } from "../../radar/radar.ts";
-import type { Cutter, SweepSink } from "./cutter.ts";
+import type { SweepSink, TurnFollower } from "./cutter.ts";
 import { DelayMeter, EARLIEST_S, edgeIn, LATEST_S } from "./sweep_pin.ts";
 
 /** Turns and samples come from different threads, and each waits this long for the other. */
@@ -14,7 +14,7 @@ const PATIENCE_S = 5;
 const MAX_DOUBT_S = 0.002;
 
 /** Cuts a sweep from the capture at each turn of the synthesiser, by time stamp, to the nearest frame. */
-export class TurnCutter implements Cutter {
+export class TurnCutter implements TurnFollower {
   /** Present if the last channel is the sweep pin. */
   readonly pin?: DelayMeter;
   #turns: Turn[] = [];

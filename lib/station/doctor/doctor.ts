@@ -19,6 +19,7 @@ import { prepare, type Setup, siteOf, type StationOptions, UNSAMPLED_REMEDY, uns
 import { checkCable } from "./board.ts";
 import { checkCard } from "./card.ts";
 import { attempt, type Finding, ok, unless, type Verdict } from "./finding.ts";
+import { checkRadio, checkSoapy } from "./radio.ts";
 import { checkLastRun } from "./last_run.ts";
 
 /** The station to check. */
@@ -53,36 +54,41 @@ function checkWaveform(setup: Setup, options: DoctorOptions): Verdict {
   return ok(`with its reference at ${referenceHz / 1e6} MHz the board can make it, within the licence of ${site.name}`);
 }
 
+/** The library, and the cards that it finds. */
+function checkAlsa(): Finding[] {
+  const library = attempt("library", () => ok(`libasound ${alsaVersion()}`));
+  if (library.status !== "ok") return [library];
+  const names = captureDevices().map(({ name, description }) => description ? `${name} (${description})` : name);
+  const forbidden = cardsForbidden(), listed = forbidden ? "this user may open no card" : names.join(", ") || "none";
+  const remedy = forbidden ? AUDIO_GROUP_REMEDY : "Plug the card in, and load its driver";
+  return [library, { check: "devices", ...unless(names.length > 0 && !forbidden, "warn", listed, remedy) }];
+}
+
 /** As the public `doctor`. */
 export async function examine(options: DoctorOptions): Promise<Finding[]> {
   checkKeys("doctor", options, ["workflow", "site", "emulate", "seed", "out"]);
   const setup = prepare(options);
-  const { port = DEFAULT_PORT, sync } = setup.station;
-  const findings: Finding[] = [];
-  if (!options.emulate) findings.push(attempt("library", () => ok(`libasound ${alsaVersion()}`)));
-  const loadable = findings.every(({ status }) => status === "ok");
-  if (loadable && !options.emulate) {
-    const names = captureDevices().map(({ name, description }) => description ? `${name} (${description})` : name);
-    const forbidden = cardsForbidden(), listed = forbidden ? "this user may open no card" : names.join(", ") || "none";
-    const remedy = forbidden ? AUDIO_GROUP_REMEDY : "Plug the card in, and load its driver";
-    findings.push({ check: "devices", ...unless(names.length > 0 && !forbidden, "warn", listed, remedy) });
-  }
+  const { port = DEFAULT_PORT, sync, radio } = setup.station;
+  const findings = options.emulate ? [] : radio ? checkSoapy() : checkAlsa();
+  const loadable = findings.every(({ status }) => status !== "fail");
+  // A radio without a licence only receives.
+  const hasBoard = sync === undefined && (!radio || !!setup.transmitter || !!siteOf(options)?.licenceHz);
   let link: PortLink | undefined;
-  if (sync === undefined) {
+  if (hasBoard) {
     findings.push(attempt("port", () => {
       link = linkTo(setup.transmitter?.port ?? port);
       return checkCable(portOf(link), options.emulate ? "the emulated port" : port);
     }));
   }
   try {
-    if (loadable) findings.push(...await checkCard(setup, link && portOf(link)));
+    if (loadable) findings.push(...await (radio ? checkRadio(setup) : checkCard(setup, link && portOf(link))));
   } finally {
     if (link && "fd" in link) releasePort(link.fd);
   }
   const unsampled = unsampledWarning(setup.radar), lastRun = checkLastRun(options.out ?? ".");
   if (unsampled) findings.push({ check: "sampling", status: "warn", detail: unsampled, remedy: UNSAMPLED_REMEDY });
   if (lastRun) findings.push({ check: "last run", ...lastRun });
-  if (sync === undefined) {
+  if (hasBoard) {
     findings.push(attempt("waveform", () => checkWaveform(setup, options)));
     findings.push(attempt("real time", () => {
       const allowed = realTimeAllowed();

@@ -32,8 +32,8 @@ export type StoreStatus =
   & SignalStatus
   & Pick<RecorderStatus, "file" | "sweeps" | "lostSweeps" | "droppedSweeps" | "gaps" | "lastGap" | "clockSynchronised">;
 
-/** What a run measures of its sound card. */
-export type Measured = Pick<RecorderStatus, "measuredRateHz" | "converterDelayS">;
+/** What a run measures of its sound card or its radio. */
+export type Measured = Pick<RecorderStatus, "measuredRateHz" | "converterDelayS" | "lock">;
 
 export const CLIPPING = "The signal is clipping: lower the gain";
 
@@ -122,15 +122,15 @@ export class Store implements SweepSink {
     return monotonicS + this.#offsetS;
   }
 
-  sweep(sweep: Sweep): void {
+  sweep(sweep: Sweep, clipped = false): void {
     this.#lost.close();
     const stamped = { ...sweep, timeS: this.unixS(sweep.timeS) };
-    this.#measure(stamped);
+    this.#measure(stamped, clipped);
     if (this.#take) this.#take(sweep, stamped);
     else this.#early.push([sweep, stamped]);
   }
 
-  #measure(sweep: Sweep): void {
+  #measure(sweep: Sweep, clipped: boolean): void {
     let peak = 0, silent = true;
     for (const [m, iq] of signalsOf(sweep).entries()) {
       const [flatI, flatQ] = [0, 1].map((c) => iq.every((value, n) => n % 2 !== c || value === iq[c]));
@@ -148,7 +148,7 @@ export class Store implements SweepSink {
     if (silent) this.silentSweeps++;
     const old = this.#signal, lastSweep = isoTime(sweep.timeS);
     this.#signal = { ...old, lastSweep, peak };
-    if (peak < FULL_SCALE) return;
+    if (peak < FULL_SCALE && !clipped) return;
     this.#signal = { lastSweep, peak, clippedSweeps: old.clippedSweeps + 1, lastClipped: lastSweep };
     this.warn(CLIPPING);
   }
