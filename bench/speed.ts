@@ -2,28 +2,14 @@
 
 import { cpus, loadavg } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { Command, InvalidArgumentError } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import { COOPER_RAMP, defineRadar, type SceneEcho, simulate, triangle, writeRecording } from "../mod.ts";
+import { benchDechirp } from "./dechirp.ts";
+import { ANALYSE, beside, type Case, median, newCase, timeInTurn } from "./timing.ts";
 
 const SWEEPS_PER_FILE = 10_000, FILES = 10;
-const [FMCW, BASELINE] = ["../tasks/fmcw.ts", "baseline.py"].map((to) => fileURLToPath(new URL(to, import.meta.url)));
-
-/** As in the `analyse` task. */
-const V8_FLAGS = "--v8-flags=--max-semi-space-size=4";
-
 /** The case that a user waits for. The others have no plots. */
 const WHOLE = "Fit, meteors, plots and report";
-
-/** One line of the table. Its time is divided by that of the case `against`. */
-interface Case {
-  readonly name: string;
-  /** Queues of commands. The queues run side by side. */
-  readonly queues: readonly (readonly string[][])[];
-  readonly against?: Case;
-  readonly seconds: number[];
-  peakMb: number;
-}
 
 function count(text: string): number {
   if (/^[1-9]\d*$/.test(text)) return Number(text);
@@ -48,47 +34,20 @@ async function makeFiles(dir: string): Promise<string[]> {
   return paths;
 }
 
-/** Runs a command, and returns its peak resident memory in MB, or 0 where the system does not show it. */
-async function peakMbOf([program, ...args]: readonly string[]): Promise<number> {
-  const child = new Deno.Command(program, { args, stdout: "null", stderr: "piped" }).spawn();
-  let peakKib = 0;
-  const watching = setInterval(async () => {
-    const status = await Deno.readTextFile(`/proc/${child.pid}/status`).catch(() => "");
-    peakKib = Math.max(peakKib, Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? 0));
-  }, 20);
-  const { success, stderr } = await child.output().finally(() => clearInterval(watching));
-  if (!success) throw new Error(`${program} ${args.join(" ")} failed:\n${new TextDecoder().decode(stderr)}`);
-  return peakKib * 1024 / 1e6;
-}
-
-async function time(timed: Case): Promise<number> {
-  const start = performance.now();
-  await Promise.all(timed.queues.map(async (queue) => {
-    for (const command of queue) {
-      const peakMb = await peakMbOf(command);
-      timed.peakMb = Math.max(timed.peakMb, peakMb);
-    }
-  }));
-  return (performance.now() - start) / 1000;
-}
-
 function casesOf(dir: string, files: readonly string[], python?: string): Case[] {
-  const made = (name: string, queues: string[][][], against?: Case): Case => (
-    { name, queues, against, seconds: [], peakMb: 0 }
-  );
   const ours = (name: string, paths: readonly string[], flags: string[], against?: Case) => {
     const out = [...name === WHOLE ? [] : ["--no-plots"], "--out", join(dir, `out ${name}`)];
-    return made(
+    return newCase(
       name,
-      [[[Deno.execPath(), "run", "-A", V8_FLAGS, FMCW, "analyse", ...paths, ...flags, ...out]]],
+      [[[...ANALYSE, ...paths, ...flags, ...out]]],
       against,
     );
   };
   const numpy = (paths: readonly string[], queue: number) =>
-    paths.map((path) => [python!, BASELINE, path, join(dir, `numpy ${queue}`)]);
+    paths.map((path) => [python!, beside("baseline.py"), path, join(dir, `numpy ${queue}`)]);
   const first = files.slice(0, 1), halves = [files.slice(0, FILES / 2), files.slice(FILES / 2)];
-  const one = python ? made("NumPy", [numpy(first, 0)]) : undefined;
-  const ten = python ? made("NumPy, ten files, two at a time", halves.map(numpy)) : undefined;
+  const one = python ? newCase("NumPy", [numpy(first, 0)]) : undefined;
+  const ten = python ? newCase("NumPy, ten files, two at a time", halves.map(numpy)) : undefined;
   const fresh = ["--method", "convolution", "--no-cache"];
   const cached = ["--method", "convolution", "--cache-dir", join(dir, "cache"), "--snr-threshold", "3"];
   return [
@@ -102,11 +61,6 @@ function casesOf(dir: string, files: readonly string[], python?: string): Case[]
     ours("Fit, ten files", files, ["--method", "fit", "--no-cache"], ten),
     ours("Convolution from the cache, ten files", files, cached, ten),
   ].filter((timed) => timed !== undefined);
-}
-
-function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 function printTable(cases: readonly Case[]): void {
@@ -125,10 +79,22 @@ function printTable(cases: readonly Case[]): void {
   }
 }
 
-/** The interpreter's own path, if it has NumPy. A version manager's wrapper would add its time to every run. */
+async function benchArchive(dir: string, runs: number, python?: string): Promise<void> {
+  console.log(`Simulating ${FILES} files of ${SWEEPS_PER_FILE} sweeps`);
+  const files = await makeFiles(dir), cases = casesOf(dir, files, python);
+  await timeInTurn(cases, runs);
+  printTable(cases);
+  const rows = (name: string) => Deno.readTextFileSync(join(dir, name, "echoes.csv")).split("\n").length - 2;
+  if (python) {
+    console.log(`\nEchoes in one file: ${rows("out Convolution")} by convolution, ${rows("numpy 0")} by NumPy\n`);
+  }
+  for (const path of files) Deno.removeSync(path);
+}
+
+/** The interpreter's own path, if it has SciPy. A version manager's wrapper would add its time to every run. */
 async function findPython(program: string): Promise<string | undefined> {
   try {
-    const args = ["-c", "import sys, numpy; print(sys.executable)"];
+    const args = ["-c", "import sys, scipy; print(sys.executable)"];
     const { success, stdout } = await new Deno.Command(program, { args }).output();
     return success ? new TextDecoder().decode(stdout).trim() : undefined;
   } catch {
@@ -137,34 +103,22 @@ async function findPython(program: string): Promise<string | undefined> {
 }
 
 const options = new Command("deno task bench")
-  .description("Time analyse on simulated files beside a NumPy baseline. It needs 1.5 GB of temporary space")
+  .description("Time analyse on simulated files beside a NumPy baseline. It needs 2 GB of temporary space")
   .option("--runs <n>", "how often each case is timed", count, 5)
-  .option("--python <program>", "a Python that has NumPy", "python3")
+  .option("--python <program>", "a Python that has NumPy and SciPy", "python3")
+  .addOption(new Option("--only <part>", "leave the other part out").choices(["archive", "dechirp"]))
   .parse(Deno.args, { from: "user" })
-  .opts<{ runs: number; python: string }>();
+  .opts<{ runs: number; python: string; only?: string }>();
 
 const python = await findPython(options.python);
-if (!python) console.log(`The baseline is skipped: ${options.python} is missing, or has no NumPy`);
+if (!python) console.log(`The baseline is skipped: ${options.python} is missing, or has no SciPy`);
 const dir = await Deno.makeTempDir({ prefix: "fmcw-bench-" });
 const removeFiles = () => Deno.removeSync(dir, { recursive: true });
 Deno.addSignalListener("SIGINT", () => (removeFiles(), Deno.exit(130)));
 try {
-  console.log(`Simulating ${FILES} files of ${SWEEPS_PER_FILE} sweeps`);
-  const cases = casesOf(dir, await makeFiles(dir), python);
-  // Round 0 is not counted. It fills the caches: the system's, Deno's and ours.
-  for (let round = 0; round <= options.runs; round++) {
-    console.log(round ? `Round ${round} of ${options.runs}` : "Warming up");
-    for (const timed of cases) {
-      const seconds = await time(timed);
-      if (round) timed.seconds.push(seconds);
-    }
-  }
-  console.log(`\n${cpus().length} x ${cpus()[0]?.model}, load ${loadavg()[0].toFixed(1)}, Deno ${Deno.version.deno}\n`);
-  printTable(cases);
-  const rows = (name: string) => Deno.readTextFileSync(join(dir, name, "echoes.csv")).split("\n").length - 2;
-  if (python) {
-    console.log(`\nEchoes in one file: ${rows("out Convolution")} by convolution, ${rows("numpy 0")} by NumPy`);
-  }
+  console.log(`${cpus().length} x ${cpus()[0]?.model}, load ${loadavg()[0].toFixed(1)}, Deno ${Deno.version.deno}\n`);
+  if (options.only !== "dechirp") await benchArchive(dir, options.runs, python);
+  if (options.only !== "archive") await benchDechirp(dir, options.runs, python);
 } finally {
   removeFiles();
 }

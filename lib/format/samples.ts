@@ -74,6 +74,8 @@ export interface Description extends Datatype, Origin {
   readonly guessed?: boolean;
   /** If its samples lie in other files: a hash of their names, sizes and times. */
   readonly identity?: string;
+  /** If a fill value marks what was not recorded: the type that is stored. Such samples are read as NaN. */
+  readonly filled?: Datatype;
   readonly checksum?: { readonly sha512: string; readonly from: number; readonly to: number };
   /** Each goes after the path. */
   readonly warnings: readonly string[];
@@ -160,7 +162,10 @@ export function withoutNaN(samples: Float32Array): Float32Array {
 }
 
 /** What is said of samples that are not numbers. */
-export const NOT_NUMBERS = `NaN, infinite or beyond ${LARGEST_SAMPLE.toExponential()}`;
+export function notNumbers({ filled }: Description): string {
+  const spoilt = `NaN, infinite or beyond ${LARGEST_SAMPLE.toExponential()}`;
+  return !filled ? spoilt : filled.encoding === "float" ? `fill values, ${spoilt}` : "fill values";
+}
 
 /** The warnings of a file's header and checksum, each with its path. */
 export function fileWarnings({ path, warnings, checksum, runs, marks, sampleRateHz }: SampleFile): string[] {

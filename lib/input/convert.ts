@@ -10,14 +10,7 @@ import { unusedLayout } from "../format/layout.ts";
 import { type AnyFile, openFile, originOf, recordingOf, statedBy } from "./open.ts";
 import { writeArchive } from "../format/archive/writer.ts";
 import { fileStartS } from "./cutting/sample_sweeps.ts";
-import {
-  type Annotation,
-  type Capture,
-  type Frames,
-  writeSigmfArchive,
-  writeSigmfPair,
-  writeWav,
-} from "../format/sample_writer.ts";
+import { type Annotation, type Frames, writeSigmfArchive, writeSigmfPair, writeWav } from "../format/sample_writer.ts";
 import { fileWarnings, frameReader, type Origin, sampleBlocks, type SampleFile } from "../format/samples.ts";
 import { markDelayS } from "../format/sigmf/timeline.ts";
 import { findSync } from "./cutting/sync_search.ts";
@@ -131,9 +124,20 @@ function sweepFrames(file: AnyFile, recording: Recording, options: ConvertOption
   };
 }
 
+/** The stretches of a block between its fill values. */
+function* recordedIn(block: readonly Float32Array[]): Generator<[first: number, end: number]> {
+  for (let first = 0, n = 0; n <= block[0].length; n++) {
+    if (n < block[0].length && block.some((samples) => !Number.isNaN(samples[n]))) continue;
+    if (n > first) yield [first, n];
+    first = n + 1;
+  }
+}
+
 /** A continuous capture as it is, with all its channels and gaps. */
 function plainFrames(file: SampleFile, options: ConvertOptions, job: Job): Frames {
-  const { sampleRateHz, channels, encoding, sampleBytes, credits } = file, site = siteFrom(options.site);
+  const { sampleRateHz, channels, credits } = file,
+    { encoding, sampleBytes } = file.filled ?? file,
+    site = siteFrom(options.site);
   const notes = site ? { ...file.notes, site } : file.notes;
   const startS = fileStartS(file, options.layout), read = frameReader(file);
   async function* blocks(): Frames["blocks"] {
@@ -142,20 +146,23 @@ function plainFrames(file: SampleFile, options: ConvertOptions, job: Job): Frame
       const [from, to] = job.span.map((timeS) =>
         Math.max(0, Math.min(run.frames, Math.ceil((timeS - (startS ?? 0) - run.offsetS - 5e-7) * sampleRateHz)))
       );
-      const offsetS = run.offsetS + from / sampleRateHz;
-      let capture: Capture | undefined = {
-        ...startS === undefined
-          ? { index: Math.max(0, Math.round(offsetS * sampleRateHz)) }
-          : { timeS: startS + offsetS },
-        frequencyHz: run.frequencyHz ?? file.frequencyHz,
-        afterS: offsetS,
-      };
+      let at = from, endAt = NaN;
       for (const block of sampleBlocks(file, { first: run.first + from, frames: to - from }, read)) {
-        const values = new Float32Array(channels * block[0].length);
-        block.forEach((samples, c) => samples.forEach((value, i) => values[i * channels + c] = value));
-        job.result.frames += block[0].length;
-        yield { values, capture };
-        capture = undefined;
+        for (const [first, end] of file.filled ? recordedIn(block) : [[0, block[0].length]]) {
+          const values = new Float32Array(channels * (end - first)),
+            offsetS = run.offsetS + (at + first) / sampleRateHz;
+          block.forEach((samples, c) =>
+            samples.subarray(first, end).forEach((value, i) => values[i * channels + c] = value)
+          );
+          const time = startS === undefined
+            ? { index: Math.max(0, Math.round(offsetS * sampleRateHz)) }
+            : { timeS: startS + offsetS };
+          const capture = { ...time, frequencyHz: run.frequencyHz ?? file.frequencyHz, afterS: offsetS };
+          job.result.frames += end - first;
+          yield { values, capture: at + first === endAt ? undefined : capture };
+          endAt = at + end;
+        }
+        at += block[0].length;
       }
     }
     if (!job.result.frames) throw nothingKept(job, "samples");

@@ -7,7 +7,7 @@ import { type AnyFile, archiveSweeps, openFile, recordingOf } from "./open.ts";
 import { isWebFile } from "../format/archive/open.ts";
 import { type RdatFile, rdatSweeps } from "../format/archive/reader.ts";
 import { fileStartS } from "./cutting/sample_sweeps.ts";
-import { fileWarnings, NOT_NUMBERS, sampleBlocks, type SampleFile } from "../format/samples.ts";
+import { fileWarnings, notNumbers, sampleBlocks, type SampleFile } from "../format/samples.ts";
 import { allRuns, findSync, type Sync } from "./cutting/sync_search.ts";
 
 /** What a file holds, and what is wrong with it. */
@@ -73,9 +73,9 @@ class Level {
     return Math.max(0, this.high, -this.low);
   }
 
-  findings(channel: number): string[] {
+  findings(channel: number, file: SampleFile): string[] {
     return [
-      this.spoilt && `has ${counted(this.spoilt, "sample")} in channel ${channel} that are ${NOT_NUMBERS}`,
+      this.spoilt && `has ${counted(this.spoilt, "sample")} in channel ${channel} that are ${notNumbers(file)}`,
       this.clipped && this.peak <= 1 && `clips in ${counted(this.clipped, "sample")} of channel ${channel}`,
       this.count > 1 && this.low === this.high && `has a dead channel ${channel}: it is constant`,
     ].filter((message) => typeof message === "string");
@@ -133,7 +133,7 @@ async function inspectSamples(opened: AnyFile, file: SampleFile, setup: FileSetu
   }
   const named = setup.layout?.sync, startS = fileStartS(file, setup.layout), last = file.runs[file.runs.length - 1];
   const sync = findSync(file, [...levels.keys()].filter((c) => named === undefined ? levels.length > 1 : c === named));
-  const findings = levels.flatMap((level, c) => c === sync?.channel ? [] : level.findings(c));
+  const findings = levels.flatMap((level, c) => c === sync?.channel ? [] : level.findings(c, file));
   if (!file.frames) findings.push("holds no samples");
   return {
     ...basics,

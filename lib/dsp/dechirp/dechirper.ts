@@ -218,6 +218,7 @@ export class Dechirper {
     const { amplitude, worst } = steadiness(first, from, to),
       usual = this.#departures.median,
       level = amplitude / this.#amplitudes.median;
+    if (Number.isNaN(worst)) return undefined;
     this.#departures.add(worst), this.#amplitudes.add(amplitude);
     if (
       !(worst < Math.max(DEPARTURE, UNUSUAL * usual || Infinity)) || Math.abs(Math.log(level)) > Math.log(OTHER_LINE)

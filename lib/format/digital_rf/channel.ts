@@ -137,6 +137,7 @@ export function openChannel(path: string): SampleFile {
     encoding: "float",
     sampleBytes: 4,
     littleEndian: true,
+    filled: type,
     sampleRateHz: numerator / denominator,
     channels,
     complex,

@@ -37,8 +37,11 @@ export function readRows(path: string, row: number, type: Datatype, complex: boo
         library.get_dataset_data(file_id, "/rf_data", count, [BigInt(row), 0n], [1n, 1n], BigInt(pointer)),
     );
     const view = new DataView(library.HEAPU8.buffer, pointer, frames * frameBytes);
+    const usual = encoding === "integer" && sampleBytes === 2 && type.littleEndian;
+    const counts = new Int16Array(view.buffer, pointer, usual ? frames * out.length : 0);
     out.forEach((samples, c) => {
-      for (let n = 0; n < frames; n++) samples[n] = read(view, n * frameBytes + c * sampleBytes);
+      if (usual) { for (let n = 0, at = c; n < frames; n++, at += out.length) samples[n] = counts[at] / 32768; }
+      else for (let n = 0; n < frames; n++) samples[n] = read(view, n * frameBytes + c * sampleBytes);
     });
   } finally {
     library._free(pointer);

@@ -11,7 +11,7 @@ import {
   fileWarnings,
   frameReader,
   type Mark,
-  NOT_NUMBERS,
+  notNumbers,
   sampleBlocks,
   type SampleFile,
 } from "../../format/samples.ts";
@@ -82,8 +82,9 @@ function recording(
       if (file.encoding === "float" && signalsOf(sweep).some((iq) => iq.includes(NaN))) spoilt++;
       else kept++, yield sweep;
     }
-    if (spoilt) warn(`${file.path} has ${counted(spoilt, "sweep")} with samples that are ${NOT_NUMBERS}: left out`);
-    else if (!kept) warn(`${file.path} holds no whole sweep`);
+    if (spoilt) {
+      warn(`${file.path} has ${counted(spoilt, "sweep")} with samples that are ${notNumbers(file)}: left out`);
+    } else if (!kept) warn(`${file.path} holds no whole sweep`);
     [...fileWarnings(file), ...notes.map((note) => `${file.path} ${note}`)].forEach((message) => warn(message));
   }
   return {
