@@ -19,7 +19,7 @@ export interface Radio {
   gainDb?: number;
   /** The name of the socket, such as "RX2". Default: the driver's. */
   antenna?: string;
-  /** How much too fast its reference is known to be, which the tuning then allows for. Only plain CW needs it. */
+  /** How much too fast its reference is known to be, which is then allowed for. Only plain CW needs it. */
   clockPpm?: number;
 }
 

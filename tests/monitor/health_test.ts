@@ -62,3 +62,19 @@ Deno.test("gaps, timing, the clock, clipping and the disk each raise their own r
     assert.deepEqual(raised.map(({ level, name, text }) => `${level} ${name}: ${text}`), expected);
   }
 });
+
+Deno.test("a radio is named, and its lock is flagged when it slips or is gone", () => {
+  const lock = {
+    sweeps: 9,
+    lostSweeps: 0,
+    feedThroughDb: -12,
+    overNoiseDb: 90,
+    frequencyErrorHz: 50,
+    rateErrorPpm: 1,
+    jitterS: 1e-4,
+  };
+  const level = (status) =>
+    health({ radio: "driver=rtlsdr", ...status }).readings.find(({ name }) => name === "Lock").level;
+  assert.deepEqual([{ lock }, { lock: { ...lock, lostSweeps: 2 } }, {}].map(level), ["ok", "warn", "bad"]);
+  assert.ok(!health().readings.some(({ name }) => name === "Radio"));
+});

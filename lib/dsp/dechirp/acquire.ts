@@ -14,7 +14,7 @@ export interface Acquired {
   readonly offsetHz: number;
 }
 
-const SNIPPETS_A_SEGMENT = 48;
+const SNIPPETS_A_SEGMENT = 32;
 /** This share of the snippets must agree with the waveform. */
 const AGREEING = 0.6;
 
@@ -39,6 +39,10 @@ function frequencyAt({ segments }: Waveform, timeS: number): number {
   return NaN;
 }
 
+function taper(into: Float64Array, window: Float64Array, i: Float32Array, q: Float32Array): void {
+  for (let n = 0; n < window.length; n++) into[2 * n] = window[n] * i[n], into[2 * n + 1] = window[n] * q[n];
+}
+
 /** The radio frequency of each snippet's strongest line, leaving out what is always there. */
 function strongestHz(
   snippets: readonly number[],
@@ -56,7 +60,7 @@ function strongestHz(
   const window = Float64Array.from({ length: size }, (_, n) => square(Math.sin(Math.PI * n / size)));
   const powers = snippets.map((first) => {
     const { i, q } = read(first);
-    for (let n = 0; n < size; n++) input[2 * n] = window[n] * i[n], input[2 * n + 1] = window[n] * q[n];
+    taper(input, window, i, q);
     transform(output, input);
     return new Float32Array(bins).map((_, b) => {
       const k = ((lowest + b) % size + size) % size;

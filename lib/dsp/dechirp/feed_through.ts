@@ -125,6 +125,9 @@ export function removeLine({ i, q }: Planar, from: number, to: number): void {
   }
 }
 
+/** A chirp is measured, under a taper, in this share of the band, so that nothing beyond the band can pass for it. */
+const MEASURED = 0.6;
+
 /** Takes out a signal of this phase, where its frequency is within `band` of zero. It returns its complex amplitude. */
 export function removeChirp(
   { i, q }: Planar,
@@ -139,8 +142,10 @@ export function removeChirp(
   const part = { i: i.subarray(first, end), q: q.subarray(first, end) };
   const there = { turns: turns + (step + curve * first) * first, step: step + 2 * curve * first, curve };
   unwind(part, there);
+  const weights = part.i.map((_, n) => Math.max(0, 1 - square((there.step + 2 * curve * n) / band / MEASURED)) ** 3);
+  const weight = weights.reduce((sum, x) => sum + x, 0);
   const [re, im] = [part.i, part.q].map((samples) => {
-    const mean = samples.reduce((sum, x) => sum + x, 0) / samples.length;
+    const mean = weight < 2 ? 0 : samples.reduce((sum, x, n) => sum + weights[n] * x, 0) / weight;
     for (let n = 0; n < samples.length; n++) samples[n] -= mean;
     return mean;
   });

@@ -116,3 +116,70 @@ export function filter(
     store<f32>(toQ + 4 * m, total(f32x4.add(sumQ, otherQ)));
   }
 }
+
+/** The sum over a block's lanes of a weight that is quadratic in time, from its three running sums. */
+@inline function weighted(once: v128, twice: v128, thrice: v128, a: v128, b: v128, c: v128): v128 {
+  return f32x4.add(f32x4.mul(once, a), f32x4.add(f32x4.mul(twice, b), f32x4.mul(thrice, c)));
+}
+
+/**
+ * As `mix`, and then a quadratic B-spline over three blocks of `size` samples, a multiple of 4, gives one output for
+ * each block. It reads `count + 2` blocks. Within one, the phase is taken as straight, and three running sums stand
+ * for the taps, as in a CIC filter. If `q` is 0, `i` has 16-bit pairs as they are stored.
+ */
+export function mixDown(
+  i: usize,
+  q: usize,
+  toI: usize,
+  toQ: usize,
+  count: i32,
+  size: usize,
+  offsetI: f32,
+  offsetQ: f32,
+  turns: f64,
+  step: f64,
+  curve: f64,
+): void {
+  const packed = !q, full: f32 = packed ? 32768 : 1, dcI = f32x4.splat(full * offsetI), dcQ = f32x4.splat(full * offsetQ);
+  const n = f64(size), chord = step + curve * n, gain = f32(1 / n) / full;
+  // The oscillator at a block's start, its advance by a block and by a sample, and how each advance grows.
+  let zRe = cosine(turns), zIm = sine(turns), dRe = cosine(chord * n), dIm = sine(chord * n), wRe = cosine(chord), wIm = sine(chord);
+  const ddRe = cosine(2 * curve * n * n), ddIm = sine(2 * curve * n * n), dwRe = cosine(2 * curve * n), dwIm = sine(2 * curve * n);
+  // With v running from 1 to 0 across a block, these give the sums of v x and of v^2 x / 2.
+  const unit = f32(1 / n), lane = f32x4.mul(f32x4(0.5, 1.5, 2.5, 3.5), f32x4.splat(unit)), four = f32x4.splat(4 * unit);
+  const once = f32x4.mul(f32x4.mul(lane, lane), f32x4.splat(0.5)), thrice = f32x4.mul(four, four);
+  const twice = f32x4.neg(f32x4.mul(four, f32x4.add(lane, f32x4.splat(2 * unit))));
+  let beginI = f32x4.splat(0), beginQ = beginI, mostI = beginI, mostQ = beginI;
+  for (let m = -2; m < count; m++) {
+    const w2Re = wRe * wRe - wIm * wIm, w2Im = 2 * wRe * wIm, yRe = zRe * wRe - zIm * wIm, yIm = zRe * wIm + zIm * wRe;
+    let re = f32x4(f32(zRe), f32(yRe), f32(zRe * w2Re - zIm * w2Im), f32(yRe * w2Re - yIm * w2Im));
+    let im = f32x4(f32(zIm), f32(yIm), f32(zRe * w2Im + zIm * w2Re), f32(yRe * w2Im + yIm * w2Re));
+    const advanceRe = f32x4.splat(f32(w2Re * w2Re - w2Im * w2Im)), advanceIm = f32x4.splat(f32(2 * w2Re * w2Im));
+    let i1 = f32x4.splat(0), i2 = i1, i3 = i1, q1 = i1, q2 = i1, q3 = i1;
+    for (const end = i + 4 * size; i < end; i += 16, q += 16) {
+      let x = v128.load(i), y = x;
+      if (packed) x = f32x4.convert_i32x4_s(i32x4.shr_s(i32x4.shl(x, 16), 16)), y = f32x4.convert_i32x4_s(i32x4.shr_s(y, 16));
+      else y = v128.load(q);
+      x = f32x4.sub(x, dcI), y = f32x4.sub(y, dcQ);
+      i3 = f32x4.add(i3, i2 = f32x4.add(i2, i1 = f32x4.add(i1, real(x, y, re, im))));
+      q3 = f32x4.add(q3, q2 = f32x4.add(q2, q1 = f32x4.add(q1, imaginary(x, y, re, im))));
+      const nextRe = real(re, im, advanceRe, advanceIm);
+      im = imaginary(re, im, advanceRe, advanceIm);
+      re = nextRe;
+    }
+    // A block is the end of one output, the middle of the next and the beginning of a third.
+    const half = f32x4.splat(0.5), endI = weighted(i1, i2, i3, once, twice, thrice), endQ = weighted(q1, q2, q3, once, twice, thrice);
+    if (m >= 0) {
+      store<f32>(toI + 4 * m, gain * total(f32x4.add(mostI, endI)));
+      store<f32>(toQ + 4 * m, gain * total(f32x4.add(mostQ, endQ)));
+    }
+    const firstI = f32x4.add(endI, f32x4.sub(f32x4.mul(i1, f32x4.add(half, lane)), f32x4.mul(i2, four)));
+    const firstQ = f32x4.add(endQ, f32x4.sub(f32x4.mul(q1, f32x4.add(half, lane)), f32x4.mul(q2, four)));
+    mostI = f32x4.add(beginI, f32x4.sub(i1, f32x4.add(firstI, endI)));
+    mostQ = f32x4.add(beginQ, f32x4.sub(q1, f32x4.add(firstQ, endQ)));
+    beginI = firstI, beginQ = firstQ;
+    const z = zRe * dRe - zIm * dIm, d = dRe * ddRe - dIm * ddIm, w = wRe * dwRe - wIm * dwIm;
+    zIm = zRe * dIm + zIm * dRe, dIm = dRe * ddIm + dIm * ddRe, wIm = wRe * dwIm + wIm * dwRe;
+    zRe = z, dRe = d, wRe = w;
+  }
+}

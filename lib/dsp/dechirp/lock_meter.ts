@@ -24,7 +24,9 @@ export class LockMeter {
     this.#last = { timeS, segment };
     if (!last) return 0;
     const lateS = timeS - last.timeS - turnToTurnS(waveform, periodS, last.segment, segment);
-    const lost = (segment - last.segment - 1 + count) % count + count * Math.max(0, Math.round(lateS / periodS));
+    const skipped = (segment - last.segment - 1 + count) % count + count * Math.max(0, Math.round(lateS / periodS));
+    // Lost samples can leave the segments in order, but not on time.
+    const lost = skipped || Number(Math.abs(lateS) > 0.05 * waveform.segments[segment].durationS);
     if (lost) sums.lost += lost;
     else sums.turns++, sums.lateS += lateS, sums.squares += lateS ** 2;
     return lost;

@@ -21,7 +21,7 @@ export interface Chirp {
   readonly slope: number;
 }
 
-type Kernel = Record<"unpackPairs" | "unpack" | "mix" | "filter", (...values: number[]) => void>;
+type Kernel = Record<"unpackPairs" | "unpack" | "mix" | "mixDown" | "filter", (...values: number[]) => void>;
 
 /** A filter whose taps lie in the kernel's memory. `centre` is the place of its middle among them. */
 interface Stage {
@@ -34,22 +34,13 @@ interface Stage {
 
 /** A beat may be off by this share of the receiver's rate, and still be passed whole. */
 export const LEEWAY = 0.08;
-/** A cubic spline decimates down to this many times the band, where its aliases are 70 dB down. */
+/** A spline decimates down to this many times the band, where its aliases are 70 dB down. */
 const SPLINE_RATIO = 8;
-const PHASE_BITS = 10, CHUNK_FRAMES = 2 ** 15, CLIP_PROBE = 256;
+const PHASE_BITS = 10, CHUNK_FRAMES = 2 ** 16, CLIP_PROBE = 256;
 /** The kernel's own tables lie below this. */
 const RESERVED_BYTES = 2 ** 16;
 
 let compiled: WebAssembly.Module | undefined;
-
-/** Three running means of this length, in series. */
-function spline(length: number): Float32Array {
-  const pairs = (n: number) => n > 0 ? n * (n + 1) / 2 : 0;
-  return Float32Array.from(
-    { length: 3 * length - 2 },
-    (_, k) => (pairs(k + 1) - 3 * pairs(k + 1 - length) + 3 * pairs(k + 1 - 2 * length)) / length ** 3,
-  );
-}
 
 function stageOf(step: number, sets: readonly Float32Array[], centre: number): Stage {
   const length = 8 * Math.ceil(sets[0].length / 8), taps = new Float32Array(sets.length * length);
@@ -59,14 +50,23 @@ function stageOf(step: number, sets: readonly Float32Array[], centre: number): S
 
 /** The stages down to the working rate, which is at least `leastHz`. */
 function coarseStages(rawHz: number, receiverHz: number, leastHz: number): Stage[] {
-  const bandHz = Math.max(receiverHz, leastHz / 2.4), first = Math.floor(rawHz / SPLINE_RATIO / bandHz);
-  const before = first >= 4 ? [stageOf(first, [spline(first)], 1.5 * (first - 1))] : [];
+  const bandHz = Math.max(receiverHz, leastHz / 2.4), first = 4 * Math.floor(rawHz / SPLINE_RATIO / bandHz / 4);
+  const before = first
+    ? [{ step: first, taps: new Float32Array(), length: 3 * first, centre: 1.5 * first - 0.5, phaseBits: 0 }]
+    : [];
   const rateHz = rawHz / (before[0]?.step ?? 1),
     step = Math.floor(rateHz / 2.4 / bandHz),
     edge = (1 - PASSED + LEEWAY) * bandHz / rateHz;
   if (step < 2) return [stageOf(1, [Float32Array.of(1)], 0)];
   const { reach, taps } = lowpass(edge, 1 / step - edge);
   return [...before, stageOf(step, [taps(0)], reach - 1)];
+}
+
+/** Floats beyond 1 have no full scale. */
+function clips(samples: Float32Array, count: number, fullScale: number): boolean {
+  let peak = 0;
+  for (let n = 0; n < count; n++) if (Math.abs(samples[n]) > peak) peak = Math.abs(samples[n]);
+  return peak >= fullScale && peak <= 1;
 }
 
 export class Mixer {
@@ -85,6 +85,8 @@ export class Mixer {
   readonly #signals: Planar[][];
   readonly #padded: Planar;
   readonly #out: Planar;
+  /** Whether the staged frames are left as 16-bit pairs, which the spline reads as they are. */
+  #packed = false;
 
   /** No stretch will be longer than `longestS`. */
   constructor(
@@ -128,19 +130,20 @@ export class Mixer {
       i,
       q,
       bytes: new Uint8Array(memory.buffer, from, chunk * frameBytes),
-      unpack(type, stride, offsets, frames) {
-        if (type === 2 && stride === 4 && offsets[1] === 2) {
-          return kernel.unpackPairs(from, i.byteOffset, q.byteOffset, frames);
-        }
+      unpack: (type, stride, offsets, frames) => {
+        const pairs = type === 2 && stride === 4 && offsets[1] === 2;
+        this.#packed &&= pairs;
+        if (pairs) return kernel.unpackPairs(from, i.byteOffset, q.byteOffset, this.#packed ? CLIP_PROBE : frames);
         offsets.forEach((at, c) => kernel.unpack(from + at, stride, type, (c ? q : i).byteOffset, frames));
       },
     };
   }
 
   /** Raw frames of one antenna, with zeros where the source has none. They last until the next call. */
-  raw(source: RawSource, first: number, frames: number, antenna = 0): Planar {
+  raw(source: RawSource, first: number, frames: number, antenna = 0, mayStayPacked = false): Planar {
     const { i, q } = this.#staging, before = Math.min(frames, Math.max(0, -first));
     const count = Math.max(0, Math.min(source.frames, first + frames) - first - before);
+    this.#packed = mayStayPacked && count === frames && source.frameBytes > 0;
     if (count) source.load(first + before, count, antenna, this.#staging);
     for (const part of count < frames ? [i, q] : []) {
       part.copyWithin(before, 0, count).fill(0, 0, before).fill(0, before + count, frames);
@@ -186,12 +189,23 @@ export class Mixer {
         frames = (some - 1) * stage.step + stage.length;
       const u = first / rateHz - replica.atS, turns = replica.turns + (replica.hz + replica.slope * u / 2) * u;
       this.#signals.forEach(([to], antenna) => {
-        const raw = this.raw(source, first, frames, antenna), { i, q } = this.offsets[antenna];
-        for (let n = 0; n < Math.min(frames, CLIP_PROBE); n++) {
-          if (Math.abs(raw.i[n]) >= this.format.fullScale && Math.abs(raw.i[n]) <= 1) this.clipped = true;
-        }
+        const raw = this.raw(source, first, frames, antenna, !!next), { i, q } = this.offsets[antenna];
+        this.clipped ||= clips(raw.i, Math.min(frames, CLIP_PROBE), this.format.fullScale);
         const [step, curve] = [(replica.hz + replica.slope * u) / rateHz, replica.slope / 2 / rateHz ** 2];
-        this.#kernel.mix(raw.i.byteOffset, raw.q.byteOffset, frames, i, q, -turns, -step, -curve);
+        const from = this.#packed ? [this.#staging.bytes.byteOffset, 0] : [raw.i.byteOffset, raw.q.byteOffset];
+        const mixing = [i, q, -turns, -step, -curve];
+        // The first of two stages is the spline, which the kernel has built in.
+        if (next) {
+          return this.#kernel.mixDown(
+            ...from,
+            to.i.byteOffset + 4 * done,
+            to.q.byteOffset + 4 * done,
+            some,
+            stage.step,
+            ...mixing,
+          );
+        }
+        this.#kernel.mix(...from, frames, ...mixing);
         this.#filter(raw, to, done, some, stage);
       });
     }

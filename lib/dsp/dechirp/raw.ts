@@ -29,7 +29,7 @@ export interface Staging {
 /** Samples without a gap. */
 export interface RawSource {
   readonly frames: number;
-  /** How much of `Staging.bytes` it needs for a frame. */
+  /** How much of `Staging.bytes` it needs for a frame: 0 if it fills `i` and `q` itself. */
   readonly frameBytes: number;
   /** Stages frames that it has. A stretch is asked for antenna by antenna, from the first. */
   load(first: number, frames: number, antenna: number, into: Staging): void;

@@ -69,7 +69,9 @@ function configure(device: Deno.PointerValue, name: string, { radio, antennas }:
     device: name,
     format: "CF32",
     channels: antennas,
-    sampleRateHz: library.SoapySDRDevice_getSampleRate(device, RX, 0n) || radio.sampleRateHz,
+    sampleRateHz: Number(
+      (fast * (library.SoapySDRDevice_getSampleRate(device, RX, 0n) || radio.sampleRateHz)).toFixed(3),
+    ),
     tunedHz: fast * library.SoapySDRDevice_getFrequency(device, RX, 0n) || radio.tunedHz,
     gainDb: library.SoapySDRDevice_getGain(device, RX, 0n),
   };

@@ -28,8 +28,8 @@ export interface Stretch {
 /** Gives the sweeps of each stretch in turn, from wherever they are made. */
 export type Spread = (stretches: readonly Stretch[]) => AsyncIterable<Iterable<RawSweep>>;
 
-/** A stretch gives about this many samples. */
-const STRETCH_FRAMES = 2 ** 19;
+/** A stretch reads about this many raw samples, unless it would then give more than that many. */
+const STRETCH_RAW = 2 ** 27, STRETCH_FRAMES = 2 ** 19;
 /** The feed-through is first sought at this many places. */
 const PLACES = 8;
 
@@ -89,7 +89,8 @@ function radarOf(file: SampleFile, setup: FileSetup, { channels }: RawLayout): R
 function stretchesOf(file: SampleFile, radar: Radar, given: RawLayout, { layout: stated = {} }: FileSetup): Stretch[] {
   const periodS = cycleS(radar.waveform),
     values = radar.samplesPerSweep * radar.waveform.segments.length * (radar.antennas ?? 1);
-  const stretchS = periodS * Math.max(8, Math.ceil(STRETCH_FRAMES / values));
+  const rawValues = periodS * file.sampleRateHz * (radar.antennas ?? 1);
+  const stretchS = periodS * Math.max(4, Math.ceil(Math.min(STRETCH_FRAMES / values, STRETCH_RAW / rawValues)));
   return file.runs.flatMap(({ frames, offsetS, frequencyHz }, run) => {
     const layout = { ...given, tunedHz: stated.tunedHz ?? frequencyHz ?? given.tunedHz };
     const cycleStartS = stated.firstSweepS === undefined ? undefined : stated.firstSweepS - offsetS;

@@ -61,7 +61,7 @@ export function rawSource(file: SampleFile, run: Run, { channels }: RawLayout): 
 
   return {
     frames: run.frames,
-    frameBytes,
+    frameBytes: type < 0 ? 0 : frameBytes,
     load(first, frames, antenna, into) {
       if (type < 0) {
         if (!antenna) block = read(run.first + first, frames);
