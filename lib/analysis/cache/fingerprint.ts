@@ -49,8 +49,11 @@ function stateOf({ dev, ino, size, mtime, ctime }: Deno.FileInfo): string {
   return [dev, ino, size, mtime?.getTime(), ctime?.getTime()].join();
 }
 
-async function stampOf(path: string, bytes: number, info: Deno.FileInfo): Promise<string | undefined> {
-  if (!info.ino || !info.ctime || Date.now() - info.ctime.getTime() < SETTLED_MS) return undefined;
+function settled({ ino, ctime }: Deno.FileInfo): boolean {
+  return !!ino && !!ctime && Date.now() - ctime.getTime() >= SETTLED_MS;
+}
+
+async function stampOf(path: string, bytes: number, info: Deno.FileInfo): Promise<string> {
   using file = Deno.openSync(path);
   const room = Math.max(0, bytes - SAMPLE_BYTES);
   const samples = Array.from(
@@ -58,6 +61,13 @@ async function stampOf(path: string, bytes: number, info: Deno.FileInfo): Promis
     (_, i) => readAt(file, Math.round(i * room / (SAMPLES - 1)), new Uint8Array(SAMPLE_BYTES)),
   );
   return await sha256(concat([new TextEncoder().encode(`${stateOf(info)} ${bytes}`), ...samples]));
+}
+
+/** For a raw capture, which would take as long to hash as to dechirp: its stamp stands for its content. */
+export async function quickFingerprint(path: string, bytes: number): Promise<Fingerprint> {
+  const stamp = async () => await stampOf(path, bytes, Deno.statSync(path));
+  const hash = await stamp().catch((error) => Promise.reject(fileError("read", path, error)));
+  return { hash, holds: async () => hash === await stamp().catch(() => undefined) };
 }
 
 /** Hashes the first `bytes` bytes of a file, unless `recall` knows the hash that goes with the file's stamp. */
@@ -68,7 +78,7 @@ export async function fingerprint(
 ): Promise<Fingerprint> {
   try {
     const before = Deno.statSync(path);
-    const early = await stampOf(path, bytes, before);
+    const early = settled(before) ? await stampOf(path, bytes, before) : undefined;
     const hash = (early && await recall(early)) || await contentHash(path, bytes);
     const stamp = stateOf(Deno.statSync(path)) === stateOf(before) ? early : undefined;
     const holds = async () => {

@@ -6,7 +6,7 @@ import { VERSION } from "../../radar/version.ts";
 import type { Part, Recipe } from "../file_spectra.ts";
 import { release } from "../../dsp/numerics/memory.ts";
 import type { Running } from "../workers/pool.ts";
-import { type Fingerprint, fingerprint, sha256 } from "./fingerprint.ts";
+import { type Fingerprint, fingerprint, quickFingerprint, sha256 } from "./fingerprint.ts";
 import { type CacheOptions, resolveCache } from "./options.ts";
 import { type Entry, Store, storeFiles } from "./store.ts";
 
@@ -79,10 +79,13 @@ export class SpectraCache implements AsyncDisposable {
   }
 
   #fingerprint({ path, bytes, setup }: CachedFile): Promise<Fingerprint> {
-    // Hashing a raw capture would take as long as dechirping it, so its stamp stands for it.
-    const recall = (stamp: string) =>
-      setup?.layout?.dechirp ? Promise.resolve(stamp) : this.#read((store) => store.recall(stamp));
-    if (!this.#fingerprints.has(path)) this.#fingerprints.set(path, fingerprint(path, bytes, recall));
+    const recall = (stamp: string) => this.#read((store) => store.recall(stamp));
+    if (!this.#fingerprints.has(path)) {
+      this.#fingerprints.set(
+        path,
+        setup?.layout?.dechirp ? quickFingerprint(path, bytes) : fingerprint(path, bytes, recall),
+      );
+    }
     return this.#fingerprints.get(path)!;
   }
 
