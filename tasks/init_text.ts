@@ -87,6 +87,7 @@ export function workflowText(name: string, source: string, found: Inspection, to
         `  // ${
           real ? "FILL IN" : "CHECK"
         }: there is no sync. Give firstSweepS, the time at which a cycle begins, or sweepsEndToEnd: true.`,
+        "  // If it holds the sweeps themselves, as a software radio records them, give dechirp: true.",
       ]
       : [],
     ...maker === "cw" && told.layout.carrierHz === undefined

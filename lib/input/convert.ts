@@ -13,7 +13,7 @@ import { fileStartS } from "./cutting/sample_sweeps.ts";
 import { type Annotation, type Frames, writeSigmfArchive, writeSigmfPair, writeWav } from "../format/sample_writer.ts";
 import { fileWarnings, frameReader, type Origin, sampleBlocks, type SampleFile } from "../format/samples.ts";
 import { markDelayS } from "../format/sigmf/timeline.ts";
-import { findSync } from "./cutting/sync_search.ts";
+import { findSync, isOneRadioSignal } from "./cutting/sync_search.ts";
 
 /** What a conversion keeps track of. */
 interface Job {
@@ -172,7 +172,7 @@ function plainFrames(file: SampleFile, options: ConvertOptions, job: Job): Frame
   if (sampleBytes > (encoding === "float" ? 4 : 3) && !file.low24) {
     job.warn(`${file.path} has ${8 * sampleBytes}-bit samples: rounded to 32-bit floats, which keep 24 bits`);
   }
-  const complex = file.complex ?? (channels === 2 && !findSync(file, [0, 1]));
+  const complex = file.complex ?? (isOneRadioSignal(file) || (channels === 2 && !findSync(file, [0, 1])));
   return { sampleRateHz, channels, complex, bits, notes, credits, annotations: annotationsOf(file), blocks: blocks() };
 }
 

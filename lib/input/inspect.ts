@@ -8,7 +8,7 @@ import { isWebFile } from "../format/archive/open.ts";
 import { type RdatFile, rdatSweeps } from "../format/archive/reader.ts";
 import { fileStartS } from "./cutting/sample_sweeps.ts";
 import { fileWarnings, notNumbers, sampleBlocks, type SampleFile } from "../format/samples.ts";
-import { allRuns, findSync, type Sync } from "./cutting/sync_search.ts";
+import { allRuns, findSync, isOneRadioSignal, type Sync } from "./cutting/sync_search.ts";
 
 /** What a file holds, and what is wrong with it. */
 export interface Inspection {
@@ -132,7 +132,8 @@ async function inspectSamples(opened: AnyFile, file: SampleFile, setup: FileSetu
     return { ...basics, sweeps: marks?.sweeps.length ?? seen.usableSweeps, ...seen, ...lock && { lock }, warnings };
   }
   const named = setup.layout?.sync, startS = fileStartS(file, setup.layout), last = file.runs[file.runs.length - 1];
-  const sync = findSync(file, [...levels.keys()].filter((c) => named === undefined ? levels.length > 1 : c === named));
+  const sought = levels.length > 1 && !isOneRadioSignal(file) && !setup.layout?.dechirp;
+  const sync = findSync(file, [...levels.keys()].filter((c) => named === undefined ? sought : c === named));
   const findings = levels.flatMap((level, c) => c === sync?.channel ? [] : level.findings(c, file));
   if (!file.frames) findings.push("holds no samples");
   return {

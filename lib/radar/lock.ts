@@ -8,7 +8,7 @@ export interface Lock {
   readonly lostSweeps: number;
   /** Its power, relative to full scale. */
   readonly feedThroughDb: number;
-  /** Its power over all that is left in one bin of one sweep. */
+  /** Its power over the noise in one bin of one sweep. */
   readonly overNoiseDb: number;
   /** How much higher the radio is tuned than it says. */
   readonly frequencyErrorHz: number;

@@ -41,7 +41,7 @@ export function runFacts(run: Omit<Analysis, "facts">): [string, string][] {
     ],
     [
       "Radar",
-      `${waveformKind(radar.waveform)}, ${bandHz(radar.waveform).map(frequencyLabel).join(" to ")}${
+      `${waveformKind(radar.waveform)}, ${[...new Set(bandHz(radar.waveform))].map(frequencyLabel).join(" to ")}${
         radar.antennas ? `, ${radar.antennas} antennas` : ""
       }`,
     ],

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { continues } from "../../lib/dsp/fit/rows/continuity.ts";
 import {
   analyse,
   averageSpectra,
@@ -105,4 +106,20 @@ Deno.test("twins are told apart when one was there before the other", async () =
   const run = await analyse(simulate(TRIANGLE, { durationS: 18, echoes }));
   assert.equal(run.echoes.length, 6);
   assert.ok(run.echoes.every((row) => !row.ambiguous && TWINS.some((twin) => holds([row], twin))));
+});
+
+Deno.test("a row with a vast error does not continue an echo that lies far from it", () => {
+  const row = (rangeKm, dopplerHz, dopplerErrHz) => ({
+    rangeKm,
+    dopplerHz,
+    dopplerErrHz,
+    widthHz: 2,
+    widthMS: 6,
+    lineWidthMS: 6,
+  });
+  const fit = { binHz: 4.7, hzPerKm: 4.83 }, steady = row(650, 110, 0.5);
+  assert.deepEqual([row(650.5, 118, 4), row(637, 164, 390)].map((other) => continues(steady, other, fit)), [
+    true,
+    false,
+  ]);
 });

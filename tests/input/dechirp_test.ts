@@ -86,6 +86,20 @@ Deno.test("each waveform is followed, and so is a real signal that is undersampl
     ) => (near(timeS - START_S, 0.05 + 0.08 * n, 2e-4), near(size(iq, beatHz), 4e-4, 6e-5)));
   }));
 
+Deno.test("a second path, an I/Q imbalance and a large DC offset leave the noise floor as it is", () =>
+  inFolder(async (dir) => {
+    const faulty = (values) => values.map((x, k) => k % 2 ? 0.95 * x + 0.03 * values[k - 1] : x + 0.1);
+    const path = capture(dir, {}, TRIANGLE, [LEAK, { amplitude: 0.04, rangeM: 6e3 }, TARGET], faulty),
+      { sweeps } = await read(path);
+    // The noise is 1e-3 in each of I and Q, over 250 kHz, and a bin is 18.75 Hz wide.
+    const floor = 2e-6 * 18.75 / 250e3;
+    for (const hz of [-3600, -1800, 1800, 3600]) {
+      const power = sweeps.reduce((sum, { iq }) => sum + size(iq, hz) ** 2, 0) / sweeps.length;
+      near(10 * Math.log10(power / floor), 0, 2.5, `the floor at ${hz} Hz`);
+    }
+    near((await read(capture(dir, {}, TRIANGLE, [LEAK]))).lock.overNoiseDb, 10 * Math.log10(0.16 / floor), 1.5);
+  }));
+
 Deno.test("plain CW takes the flag, and its carrier is moved to 0 Hz", () =>
   inFolder(async (dir) => {
     const waveform = cw({ frequencyHz: 49.42e6, blockS: SWEEP_S });
@@ -155,6 +169,7 @@ Deno.test("the wrong flag, band, order or gain is named", () =>
       read(path, { tunedHz: 49.9e6 }),
       /49.775 to 50.025 MHz, does not hold the sweep, 49.42 to 49.46 MHz/,
     );
+    assert.equal((await inspectRecording(capture(dir, { durationS: 1, tunedHz: 49.43e6 }))).sync, undefined);
     await assert.rejects(read(path, { swapped: true }), /other way round/);
     await assert.rejects(read(capture(dir, { durationS: 1, rateHz: 3e4 })), /higher sample rate/);
     await assert.rejects(read(capture(dir, { durationS: 1 }, TRIANGLE, [])), /no feed-through.*--first-sweep-s/);

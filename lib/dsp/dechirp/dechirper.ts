@@ -3,14 +3,13 @@
 
 import { asSignals, type Radar, type Sweep } from "../../radar/radar.ts";
 import { cycleS, type Segment, spanS, waveformKind } from "../../radar/waveform.ts";
-import { PASSED } from "../mixing/resample.ts";
-import { medianInPlace, square } from "../numerics/statistics.ts";
+import { medianInPlace } from "../numerics/statistics.ts";
 import { acquire, mostOffsetHz, snippetFrames } from "./acquire.ts";
 import {
   edgesOf,
+  fadeEnds,
   fitPhase,
-  type Phase,
-  removeChirp,
+  noisePower,
   removeLine,
   steadiness,
   strongestStep,
@@ -18,11 +17,12 @@ import {
 } from "./feed_through.ts";
 import { type Chirp, LEEWAY, Mixer, type Planar } from "./mixer.ts";
 import type { RawFormat, RawSource } from "./raw.ts";
+import { measureOffsets, removeImage } from "./spurs.ts";
 
 /** What one sweep's feed-through showed. */
 export interface Fix {
   readonly amplitude: number;
-  /** The mean power of what is left. */
+  /** The power of the noise. */
   readonly rest: number;
   readonly offsetHz: number;
   /** By what share the ramp is steeper than stated. NaN for a steady segment. */
@@ -140,44 +140,18 @@ export class Dechirper {
     const turns = (atTurn + (startHz - tunedHz + slopeHzPerS * halfS / 2) * halfS) % 1;
     const hz = startHz - tunedHz + slopeHzPerS * halfS + this.#offsetHz;
     const replica = { atS: turnS + halfS, turns, hz, slope: slopeHzPerS * (1 + this.#steeper) };
+    measureOffsets(this.mixer, this.source, segment, turnS);
     const count = Math.floor((1 + 2 * MARGIN) * durationS * workingHz);
     return { ...this.mixer.mix(this.source, turnS - MARGIN * durationS, count, replica), replica };
   }
 
-  /** Takes the radio's DC offset, and the mirror image of a feed-through, out of the stretch where they cross the band. */
-  #removeSpurs(
-    signal: Planar,
-    antenna: number,
-    from: number,
-    to: number,
-    startS: number,
-    replica: Chirp,
-    more?: Phase,
-  ): void {
-    const { workingHz, radar, offsets, format } = this.mixer, u = startS - replica.atS;
-    const band = Math.min(0.5, (1 - PASSED) * radar.sampleRateHz / workingHz);
-    const times = (factor: number): Phase => ({
-      turns: factor * (replica.turns + (replica.hz + replica.slope * u / 2) * u + (more?.turns ?? 0)),
-      step: factor * ((replica.hz + replica.slope * u) / workingHz + (more?.step ?? 0)),
-      curve: factor * (replica.slope / 2 / workingHz ** 2 + (more?.curve ?? 0)),
-    });
-    for (let round = 0; round < 2; round++) {
-      const [i, q] = removeChirp(signal, from, to, times(-1), band);
-      if (Number.isFinite(i + q)) offsets[antenna].i += i / 2, offsets[antenna].q += q / 2;
-      if (more && !format.real) removeChirp(signal, from, to, times(-2), band);
-    }
-  }
-
   #timed(index: number, turnS: number): RawSweep {
     const { mixer } = this, { workingHz, radar } = mixer, segment = radar.waveform.segments[index];
-    const { startS, signals, replica } = this.#mixed(segment, turnS), place = (turnS - startS) * workingHz;
+    const { startS, signals } = this.#mixed(segment, turnS), place = (turnS - startS) * workingHz;
     const [from, to] = this.#steady
       ? [0, signals[0].i.length]
       : [Math.ceil(place), Math.floor(place + segment.durationS * workingHz)];
-    const made = signals.map((signal, antenna) => {
-      if (!this.#steady) this.#removeSpurs(signal, antenna, from, to, startS, replica);
-      return mixer.finish(signal, place + radar.delayS * workingHz, from, to);
-    });
+    const made = signals.map((signal) => mixer.finish(signal, place + radar.delayS * workingHz, from, to));
     return { timeS: turnS, segment: index, ...asSignals(made), clipped: mixer.clipped };
   }
 
@@ -228,13 +202,14 @@ export class Dechirper {
     if (slopeHzPerS) this.#steeper += (steeper - this.#steeper) / 2;
     if (Number.isFinite(seenHz)) this.#offsets.add(seenHz);
     this.#offsetHz = offsetHz;
-    const made = signals.map((signal, antenna) => {
+    const made = signals.map((signal) => {
+      if (!mixer.format.real) removeImage(mixer, signal, from, to, startS, replica, phase);
       removeLine(signal, from, to);
-      this.#removeSpurs(signal, antenna, from, to, startS, replica, phase);
-      return mixer.finish(signal, place + radar.delayS * workingHz, from, to);
+      const sampled = place + radar.delayS * workingHz;
+      fadeEnds(signal, from, to, sampled, sampled + radar.samplesPerSweep / radar.sampleRateHz * workingHz);
+      return mixer.finish(signal, sampled, from, to);
     });
-    let rest = 0;
-    for (let n = 0; n < made[0].length; n++) rest += square(made[0][n]) / radar.samplesPerSweep;
+    const rest = noisePower(made[0]);
     return {
       timeS: turnS,
       segment: index,

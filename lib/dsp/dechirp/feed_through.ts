@@ -3,7 +3,7 @@
 import { wrapped } from "../../geo/wgs84.ts";
 import { scratch } from "../numerics/arrays.ts";
 import { fourierTransform } from "../numerics/fft.ts";
-import { square } from "../numerics/statistics.ts";
+import { medianInPlace, square } from "../numerics/statistics.ts";
 import type { Planar } from "./mixer.ts";
 
 /** The phase at sample n, in turns, is `turns + step n + curve n^2`. */
@@ -98,57 +98,80 @@ export function edgesOf({ i }: Planar, amplitude: number): [number, number] {
   return [start - 0.5, end - 0.5];
 }
 
-/** The feed-through may change as a polynomial of this degree, as the gain does across the band. */
-const DEGREE = 3;
+/** From 0 to 1, with no sudden change of slope or curvature. */
+export function smoothStep(x: number): number {
+  return x <= 0 ? 0 : x >= 1 ? 1 : x * x * x * (10 + x * (6 * x - 15));
+}
+
+/** The feed-through is subtracted as a polynomial of this degree, and its remains at each end as one of that. */
+const DEGREE = 3, END_DEGREE = 8;
+/** The remains fade over this share of a sweep, if they are this many times what chance gives. */
+const END_SHARE = 0.06, SIGNIFICANT = 8;
+
 const bases = new Map<number, Float64Array[]>();
 
-function basisOf(length: number): Float64Array[] {
+/** Orthonormal polynomials. */
+function basisOf(length: number, degree: number): Float64Array[] {
   const basis = bases.get(length) ?? [];
-  while (basis.length <= DEGREE) {
+  while (basis.length <= degree) {
     const power = new Float64Array(length).map((_, n) => (2 * n / (length - 1) - 1) ** basis.length);
     for (const unit of basis) {
-      const along = unit.reduce((sum, x, n) => sum + x * power[n], 0);
-      unit.forEach((x, n) => power[n] -= along * x);
+      const shared = unit.reduce((sum, x, n) => sum + x * power[n], 0);
+      unit.forEach((x, n) => power[n] -= shared * x);
     }
     const size = Math.sqrt(power.reduce((sum, x) => sum + x * x, 0));
     basis.push(power.map((x) => x / size));
   }
-  return bases.set(length, basis), basis;
+  return bases.set(length, basis), basis.slice(0, degree + 1);
+}
+
+function along(unit: Float64Array, samples: Float32Array, from: number): number {
+  let sum = 0;
+  for (let n = 0; n < unit.length; n++) sum += unit[n] * samples[from + n];
+  return sum;
 }
 
 /** Takes a line at rest out of a stretch. */
 export function removeLine({ i, q }: Planar, from: number, to: number): void {
-  for (const unit of basisOf(to - from)) {
-    let re = 0, im = 0;
-    for (let n = from; n < to; n++) re += unit[n - from] * i[n], im += unit[n - from] * q[n];
+  for (const unit of basisOf(to - from, DEGREE)) {
+    const re = along(unit, i, from), im = along(unit, q, from);
     for (let n = from; n < to; n++) i[n] -= re * unit[n - from], q[n] -= im * unit[n - from];
   }
 }
 
-/** A chirp is measured, under a taper, in this share of the band, so that nothing beyond the band can pass for it. */
-const MEASURED = 0.6;
+/**
+ * A radio's ripple, a second path and a wandering phase leave slow remains, whose sudden ends would leak into every bin.
+ * This fades what is slow in a stretch to nothing, by `first` and `end`. Near echoes are only tapered.
+ */
+export function fadeEnds({ i, q }: Planar, from: number, to: number, first: number, end: number): void {
+  const fade = END_SHARE * (to - from), outside = Math.max(0, first - from, to - end);
+  // Few lengths, so few bases.
+  const length = Math.min(to - from, 16 * Math.ceil((fade + outside) / 16)), basis = basisOf(length, END_DEGREE);
+  for (
+    const [start, inward] of [[from, (n: number) => n - Math.max(from, first)], [
+      to - length,
+      (n: number) => Math.min(to, end) - n,
+    ]] as const
+  ) {
+    const terms = basis.map((unit) => [along(unit, i, start), along(unit, q, start)]);
+    let rest = 0;
+    for (let n = start; n < start + length; n++) rest += square(i[n]) + square(q[n]);
+    const slow = terms.reduce((sum, [re, im]) => sum + re * re + im * im, 0);
+    if (!(slow / basis.length > SIGNIFICANT * (rest - slow) / (length - basis.length))) continue;
+    for (let n = 0; n < length; n++) {
+      const share = 1 - smoothStep(inward(start + n) / fade);
+      basis.forEach((
+        unit,
+        k,
+      ) => (i[start + n] -= share * terms[k][0] * unit[n], q[start + n] -= share * terms[k][1] * unit[n]));
+    }
+  }
+}
 
-/** Takes out a signal of this phase, where its frequency is within `band` of zero. It returns its complex amplitude. */
-export function removeChirp(
-  { i, q }: Planar,
-  from: number,
-  to: number,
-  { turns, step, curve }: Phase,
-  band: number,
-): [number, number] {
-  const ends = [-band, band].map((edge) => (edge - step) / (2 * curve));
-  const first = Math.max(from, Math.ceil(Math.min(...ends))), end = Math.min(to, Math.floor(Math.max(...ends)));
-  if (!(end - first >= 8)) return [0, 0];
-  const part = { i: i.subarray(first, end), q: q.subarray(first, end) };
-  const there = { turns: turns + (step + curve * first) * first, step: step + 2 * curve * first, curve };
-  unwind(part, there);
-  const weights = part.i.map((_, n) => Math.max(0, 1 - square((there.step + 2 * curve * n) / band / MEASURED)) ** 3);
-  const weight = weights.reduce((sum, x) => sum + x, 0);
-  const [re, im] = [part.i, part.q].map((samples) => {
-    const mean = weight < 2 ? 0 : samples.reduce((sum, x, n) => sum + weights[n] * x, 0) / weight;
-    for (let n = 0; n < samples.length; n++) samples[n] -= mean;
-    return mean;
-  });
-  unwind(part, { turns: -there.turns, step: -there.step, curve: -curve });
-  return [re, im];
+/** The power of a sweep's noise, from the median of its second differences, which do not show what is slow. */
+export function noisePower(iq: Float32Array): number {
+  const bend = (k: number) => square(iq[k] - 2 * iq[k + 2] + iq[k + 4]),
+    powers = new Float64Array(Math.floor(iq.length / 6));
+  for (let n = 0; n < powers.length; n++) powers[n] = bend(6 * n) + bend(6 * n + 1);
+  return medianInPlace(powers) / 6 / Math.LN2;
 }

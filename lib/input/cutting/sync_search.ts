@@ -95,6 +95,11 @@ export function findSync(
   return best;
 }
 
+/** Whether a file says that it is a radio's I and Q, and no more. A strong sweep in that could pass for a sync. */
+export function isOneRadioSignal({ channels, frequencyHz, complex }: SampleFile): boolean {
+  return channels === 2 && frequencyHz !== undefined && complex !== false;
+}
+
 /** Follows the sync through one stretch of a file. Call the result with each block. */
 export function syncFollower(sync: Sync, inverted: boolean): (block: Float32Array[]) => SyncRun[] {
   const find = sync.finder();

@@ -9,7 +9,9 @@ type Pairing = WindowFit["pairings"][number];
 /** Whether two rows may be one echo: in both the up and the down sweep, their lines are within a width or so. */
 export function continues(a: Echo, b: Echo, { binHz, hzPerKm }: WindowFit): boolean {
   const lineHz = (e: Echo) => e.widthHz! * e.lineWidthMS! / e.widthMS!;
-  const gate = Math.sqrt(lineHz(a) * lineHz(b)) + binHz + 2 * Math.hypot(a.dopplerErrHz!, b.dopplerErrHz!);
+  const widthHz = Math.sqrt(lineHz(a) * lineHz(b)) + binHz;
+  // A row that is hardly placed at all would otherwise continue every echo, and borrow its evidence.
+  const gate = widthHz + 2 * Math.min(2 * widthHz, Math.hypot(a.dopplerErrHz!, b.dopplerErrHz!));
   const apart = Math.abs(a.dopplerHz - b.dopplerHz) + (Math.abs(a.rangeKm - b.rangeKm) * hzPerKm || 0);
   return apart < gate && Math.abs(Math.log((lineHz(a) + binHz) / (lineHz(b) + binHz))) < 1.4;
 }
