@@ -33,10 +33,13 @@ function twoTargets(radar: Radar): Scene {
   const { maxRangeKm, rangeResolutionKm, velocityResolutionMS, cycleS, kind, maxDopplerHz } = designFigures(radar);
   const msPerHz = velocityMS(radar.waveform, 1), durationS = (kind === "sawtooth" ? 1024 : 96) * cycleS;
   const speedMS = Math.min(30, 4 * velocityResolutionMS, 0.4 * maxDopplerHz * msPerHz, 100 * maxRangeKm / durationS);
-  const echoes = [[0.2, 1], [0.3, -0.6]].map(([share, sign]) => ({
-    rangeKm: Math.max(8 * rangeResolutionKm, share * maxRangeKm),
-    ...{ dopplerHz: sign * speedMS / msPerHz, rangeRateKmS: -sign * speedMS / 1e3, snrDb: 25 },
-  }));
+  const echoes = [[0.2, 1], [0.3, -0.6]].map(([share, sign]) => {
+    // A whole number of turns in a cycle would be removed as clutter.
+    const turns = sign * speedMS / msPerHz * cycleS,
+      dopplerHz = (Math.abs(turns) < 0.5 ? turns : Math.floor(turns) + 0.5) / cycleS;
+    const rangeKm = Math.max(8 * rangeResolutionKm, share * maxRangeKm);
+    return { rangeKm, dopplerHz, rangeRateKmS: -dopplerHz * msPerHz / 1e3, snrDb: 25 };
+  });
   return { durationS, echoes, noise: { hum: 0, feedThrough: 0 } };
 }
 

@@ -107,6 +107,13 @@ Deno.test("plain CW takes the flag, and its carrier is moved to 0 Hz", () =>
     near(size(sweeps[9].iq, 600 * 49.42e6 / C), 4e-4, 4e-5);
   }));
 
+Deno.test("a wide sweep with no receiver stated is decimated to 4,096 samples", () =>
+  inFolder(async (dir) => {
+    const waveform = triangle({ startHz: 2.4e9, bandwidthHz: 4e6, sweepS: 0.01 });
+    const path = capture(dir, { rateHz: 5e6, tunedHz: 2.402e9, durationS: 0.06, ppm: 1 }, waveform, [LEAK]);
+    assert.equal((await openRecording(path, { waveform, layout: { dechirp: true } })).radar.samplesPerSweep, 4096);
+  }));
+
 Deno.test("antennas keep the phases between them", () =>
   inFolder(async (dir) => {
     const path = capture(dir, { antennas: 3, rateHz: 4e5, durationS: 0.5 }, TRIANGLE, [{

@@ -161,7 +161,9 @@ export async function probeFile(name: string, workflow: FileSetup): Promise<Inpu
     : {};
   const setup: KnownSetup = {
     ...samples.marks ? carrier : { waveform, receiver, layout, ...rate },
-    ...path !== name && { described },
+    // Checking a raw capture would take longer than dechirping it.
+    ...path !== name &&
+      { described: layout?.dechirp && !samples.marks ? { ...described, checksum: undefined } : described },
     ...samples.identity && { identity: samples.identity },
     ...!samples.marks && { named: readName(name) },
   };

@@ -30,6 +30,8 @@ export type Spread = (stretches: readonly Stretch[]) => AsyncIterable<Iterable<R
 
 /** A stretch reads about this many raw samples, unless it would then give more than that many. */
 const STRETCH_RAW = 2 ** 27, STRETCH_FRAMES = 2 ** 19;
+/** With no receiver and no end to the search, a sweep is given 4,096 samples, the power of two above this. */
+const USUAL_FRAMES = 4000;
 /** The feed-through is first sought at this many places. */
 const PLACES = 8;
 
@@ -81,8 +83,13 @@ export function refuseRaw(file: SampleFile, setup: FileSetup): void {
 function radarOf(file: SampleFile, setup: FileSetup, { channels }: RawLayout): Radar {
   const { receiver } = setup, waveform = setup.waveform!, [low, high] = bandHz(waveform);
   // An echo whose beat is beyond half the bandwidth has missed most of its sweep.
-  const mostHz = receiver?.sampleRateHz ?? forWholeTransform(waveform, high - low, receiver?.delayS);
-  const sampleRateHz = Math.min(mostHz, receiverRateHz(file, setup));
+  const neededHz = receiverRateHz(file, setup),
+    unbounded = neededHz >= Math.round(file.sampleRateHz) && !setup.search?.rangeKm;
+  const usualHz = unbounded && !receiver?.samplesPerSweep
+    ? USUAL_FRAMES / Math.min(...waveform.segments.map((s) => s.durationS))
+    : Infinity;
+  const mostHz = receiver?.sampleRateHz ?? forWholeTransform(waveform, Math.min(high - low, usualHz), receiver?.delayS);
+  const sampleRateHz = Math.min(mostHz, neededHz);
   return defineRadar(waveform, { delayS: 0, ...receiver, sampleRateHz, signal: "iq", antennas: channels.length });
 }
 
