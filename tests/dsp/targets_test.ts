@@ -36,6 +36,9 @@ Deno.test("two vehicles that cross are two tracks, and neither the ground nor a 
   const { echoes, events, warnings } = await run(mixerRecording(defineRadar(triangle(CAN), MONO), targets, 150));
   assert.deepEqual([events.length, warnings], [2, []]);
   assert.ok(events.every(({ rows }) => rows >= 20));
+  // They meet after 55 / 35 s, and their lines cross a little before and after that.
+  const blendsS = echoes.filter(({ flags }) => flags.includes("blend")).map(({ timeS }) => timeS - 1.1e9 + 0.06);
+  assert.ok(blendsS.length && blendsS.every((timeS) => Math.abs(timeS - 55 / 35) < 0.6), `${blendsS}`);
   for (const e of echoes) {
     const { rangeM, towardMS } = targets[e.velocityMS > 0 ? 0 : 2];
     near(1e3 * e.rangeKm, rangeM - towardMS * (e.timeS - 1.1e9 + 0.06), 1), near(e.velocityMS, towardMS, 1.5);

@@ -71,9 +71,29 @@ function scatter({ pairs }: Path, key: "range" | "doppler"): number {
 /** Neighbouring lines pull each other by about this many bins, however strong they are. */
 const LEAST_ERROR = 0.03;
 
-function rowsOf(path: Path, track: number, flags: readonly EchoFlag[]): Echo[] {
+/** The pairs with a line that lies within a bin of another target's, in that window or the next. The two pull hard. */
+function blended(paths: readonly Path[]): Set<Pair> {
+  const all = paths.flatMap((path) => path.pairs.map((pair) => ({ path, pair }))).sort((a, b) =>
+    a.pair.window.timeS - b.pair.window.timeS
+  );
+  const found = new Set<Pair>();
+  all.forEach(({ path, pair }, i) => {
+    const untilS = pair.window.timeS + 1.5 * pair.window.durationS;
+    for (let j = i + 1; all[j]?.pair.window.timeS < untilS; j++) {
+      const other = all[j].pair;
+      if (all[j].path !== path && pair.lines.some(({ bin }, s) => Math.abs(bin - other.lines[s].bin) < 1)) {
+        found.add(pair).add(other);
+      }
+    }
+  });
+  return found;
+}
+
+function rowsOf(path: Path, track: number, usual: readonly EchoFlag[], blends: Set<Pair>): Echo[] {
   const [rangeScatter, dopplerScatter] = [scatter(path, "range"), scatter(path, "doppler")];
-  return path.pairs.map(({ window: { timeS, durationS, radar, looks, lines: all }, lines, range, doppler, score }) => {
+  return path.pairs.map((pair) => {
+    const { window: { timeS, durationS, radar, looks, lines: all }, lines, range, doppler, score } = pair;
+    const flags = blends.has(pair) ? [...usual, "blend" as const] : usual;
     const error = Math.hypot(LEAST_ERROR, ...lines.map(({ snr }) => 0.4 / Math.sqrt(snr * looks[0])));
     const dopplerHz = doppler * binHz(radar), snr = (lines[0].snr + lines[1].snr) / 2;
     return {
@@ -105,11 +125,12 @@ export function targetRows(windows: readonly WindowLines[], searchOf: (radar: Ra
   });
   const scale = likeliestScale(pairs), kept: Path[] = [];
   for (const path of pathsThrough(pairs, scale)) if (!kept.some((main) => isCompanion(path, main))) kept.push(path);
+  const blends = blended(kept);
   const wanted = ({ window: { radar }, range, doppler }: Pair) =>
     inSearch(searchOf(radar), range * rangeBinKm(radar), doppler * binHz(radar));
   return kept.map((path) => ({ ...path, pairs: path.pairs.filter(wanted) })).filter(({ pairs }) => pairs.length)
     .sort((a, b) => a.pairs[0].window.timeS - b.pairs[0].window.timeS)
-    .flatMap((path, i) => rowsOf(path, i + 1, scale === 1 ? [] : ["poor_fit"])).sort((a, b) =>
+    .flatMap((path, i) => rowsOf(path, i + 1, scale === 1 ? [] : ["poor_fit"], blends)).sort((a, b) =>
       a.timeS - b.timeS || b.snrDb - a.snrDb
     );
 }
