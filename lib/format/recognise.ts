@@ -60,7 +60,7 @@ export function sibling(path: string): string | undefined {
 
 /** The path by which a recording is known: for either file of a SigMF pair, or their common stem, the metadata; for a Digital RF channel, its properties. */
 export function mainPath(path: string): string {
-  if (existsSync(join(path, DRF_PROPERTIES))) return join(path, DRF_PROPERTIES);
+  if (existsSync(`${path}/${DRF_PROPERTIES}`)) return join(path, DRF_PROPERTIES);
   if (/\.sigmf-data$/i.test(path)) return sibling(path.replace(/data$/i, "meta")) ?? path;
   return sibling(path) === path ? path : sibling(`${path}.sigmf-meta`) ?? path;
 }

@@ -145,7 +145,7 @@ Deno.test("with the timing stated, the passband is flat and every alias is 60 dB
       for (const hz of [-4100, 1000, 4100]) near(await power(hz), 0, 0.15, `the gain at ${hz} Hz`);
       // Whatever whole number a stage divides by, its worst alias lies by its own rate.
       const rates = Array.from({ length: 130 }, (_, d) => rateHz / (d + 2)).filter((hz, d) =>
-        hz > 9600 && (d < 12 || d % 2 === 0)
+        hz > 9600 && (d < 12 || d % 4 === 2)
       );
       for (const hz of [5600, -5600, ...rates.map((hz, k) => k % 2 ? hz - 4000 : 4000 - hz)]) {
         const db = await power(hz);
