@@ -10,7 +10,7 @@ export const ANALYSE = [
   Deno.execPath(),
   "run",
   "-A",
-  "--v8-flags=--max-semi-space-size=4",
+  "--v8-flags=--max-semi-space-size=4,--no-parallel-scavenge",
   beside("../tasks/fmcw.ts"),
   "analyse",
 ];

@@ -20,7 +20,7 @@ import {
 import { number, UsageError, warn } from "./support.ts";
 
 /** Each kind of waveform. */
-export const WAVEFORMS: Record<string, (ramp: Ramp) => Waveform> = {
+const WAVEFORMS: Record<string, (ramp: Ramp) => Waveform> = {
   "triangle": triangle,
   "two-bandwidth": twoBandwidth,
   "sawtooth": sawtooth,

@@ -7,7 +7,7 @@ import { type Radar, signalsOf, type Sweep } from "../radar/radar.ts";
 import { isoTime } from "../radar/time.ts";
 
 /** A sample this large is taken to have met the converter's limit. Some stop a few counts short of full scale. */
-export const CLIPPED = 0.995;
+const CLIPPED = 0.995;
 
 /** About this many frames of each sweep are screened. Only a sweep that looks wrong is read in full. */
 const SCREENED_FRAMES = 48;

@@ -2,7 +2,7 @@ import { binHz, type Radar } from "./radar.ts";
 import { bandHz, type Segment, type Waveform } from "./waveform.ts";
 
 /** The speed of light. */
-export const LIGHT_M_S = 299_792_458;
+const LIGHT_M_S = 299_792_458;
 
 /** An echo without width or extent. Doppler is positive toward the radar. */
 export interface PointEcho {

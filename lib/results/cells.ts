@@ -45,7 +45,7 @@ export function* csvLines<Row>(columns: readonly Column<Row>[], rows: readonly R
 }
 
 /** The reverse of {@link snakeName}, for names without Roman numerals. */
-export function camelName(name: string): string {
+function camelName(name: string): string {
   return name.replace(/_([a-z])/g, (_, letter) => letter.toUpperCase());
 }
 

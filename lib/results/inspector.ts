@@ -18,7 +18,7 @@ export interface Extras extends Partial<Pick<Analysis, "parameters">> {
 }
 
 /** Times are keys, and the file holds whole microseconds. */
-export function storedTimeS(timeS: number): number {
+function storedTimeS(timeS: number): number {
   return Math.round(timeS * 1e6) / 1e6;
 }
 

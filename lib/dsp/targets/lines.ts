@@ -52,7 +52,7 @@ export function floorOf({ radar, values, looks, independentAntennas = 1 }: Spect
 }
 
 /** The side of 0 Hz on which a segment's echoes lie. For a steady segment it is both. */
-export function sideOf(radar: Radar, segment: number): number {
+function sideOf(radar: Radar, segment: number): number {
   return Math.sign(beatHzPerKm(radar.waveform.segments[segment]));
 }
 
