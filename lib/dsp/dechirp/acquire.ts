@@ -5,6 +5,7 @@ import { bandHz, cycleS, spanS, type Waveform } from "../../radar/waveform.ts";
 import { fourierTransform } from "../numerics/fft.ts";
 import { medianInPlace, square } from "../numerics/statistics.ts";
 import { hannOffset } from "../numerics/taper.ts";
+import { unwind } from "./feed_through.ts";
 import type { Planar } from "./mixer.ts";
 import { type RawFormat, WORST_CLOCK } from "./raw.ts";
 
@@ -39,8 +40,16 @@ function frequencyAt({ segments }: Waveform, timeS: number): number {
   return NaN;
 }
 
-function taper(into: Float64Array, window: Float64Array, i: Float32Array, q: Float32Array): void {
-  for (let n = 0; n < window.length; n++) into[2 * n] = window[n] * i[n], into[2 * n + 1] = window[n] * q[n];
+/** Multiplies a snippet by a complex window, and sums it in as many equal blocks as `into` has room for. */
+function taperAndSum(into: Float64Array, window: Planar, { i, q }: Planar): void {
+  const each = 2 * window.i.length / into.length;
+  for (let k = 0, n = 0; k < into.length; k += 2) {
+    let re = 0, im = 0;
+    for (const end = n + each; n < end; n++) {
+      re += window.i[n] * i[n] - window.q[n] * q[n], im += window.i[n] * q[n] + window.q[n] * i[n];
+    }
+    into[k] = re, into[k + 1] = im;
+  }
 }
 
 /** The radio frequency of each snippet's strongest line, leaving out what is always there. */
@@ -56,14 +65,21 @@ function strongestHz(
     roomHz = mostOffsetHz(waveform) + 2 * binHz;
   const lowest = Math.floor((low - roomHz) / binHz),
     bins = Math.min(size, Math.ceil((high + roomHz) / binHz) - lowest + 1);
-  const input = new Float64Array(2 * size), output = new Float64Array(2 * size), transform = fourierTransform(size);
-  const window = Float64Array.from({ length: size }, (_, n) => square(Math.sin(Math.PI * n / size)));
+  // The window also moves the band to 0 Hz, so that a fast capture needs no longer a transform than a slow one.
+  const points = Math.min(size, 2 ** Math.ceil(Math.log2(4 * bins))), centre = lowest + (bins >> 1);
+  const input = new Float64Array(2 * points),
+    output = new Float64Array(2 * points),
+    transform = fourierTransform(points);
+  const window = {
+    i: new Float32Array(size).map((_, n) => square(Math.sin(Math.PI * n / size))),
+    q: new Float32Array(size),
+  };
+  unwind(window, { turns: 0, step: centre / size, curve: 0 });
   const powers = snippets.map((first) => {
-    const { i, q } = read(first);
-    taper(input, window, i, q);
+    taperAndSum(input, window, read(first));
     transform(output, input);
     return new Float32Array(bins).map((_, b) => {
-      const k = ((lowest + b) % size + size) % size;
+      const k = (lowest + b - centre + points) % points;
       return square(output[2 * k]) + square(output[2 * k + 1]) || 0;
     });
   });
