@@ -97,7 +97,11 @@ Deno.test("a second path, an I/Q imbalance and a large DC offset leave the noise
       const power = sweeps.reduce((sum, { iq }) => sum + size(iq, hz) ** 2, 0) / sweeps.length;
       near(10 * Math.log10(power / floor), 0, 2.5, `the floor at ${hz} Hz`);
     }
-    near((await read(capture(dir, {}, TRIANGLE, [LEAK]))).lock.overNoiseDb, 10 * Math.log10(0.16 / floor), 1.5);
+    near(
+      (await read(capture(dir, {}, TRIANGLE, [LEAK, { ...TARGET, amplitude: 4e-3 }]))).lock.overNoiseDb,
+      10 * Math.log10(0.16 / floor),
+      1.5,
+    );
   }));
 
 Deno.test("plain CW takes the flag, and its carrier is moved to 0 Hz", () =>

@@ -168,10 +168,14 @@ export function fadeEnds({ i, q }: Planar, from: number, to: number, first: numb
   }
 }
 
-/** The power of a sweep's noise, from the median of its second differences, which do not show what is slow. */
+/** The power of a sweep's noise, from the median of the spectrum of its middle, which lines do not move. */
 export function noisePower(iq: Float32Array): number {
-  const bend = (k: number) => square(iq[k] - 2 * iq[k + 2] + iq[k + 4]),
-    powers = new Float64Array(Math.floor(iq.length / 6));
-  for (let n = 0; n < powers.length; n++) powers[n] = bend(6 * n) + bend(6 * n + 1);
-  return medianInPlace(powers) / 6 / Math.LN2;
+  const size = 2 ** Math.min(8, Math.floor(Math.log2(iq.length / 2))), first = 2 * (iq.length / 2 - size >> 1);
+  const input = scratch("noise", 0, 2 * size),
+    output = scratch("noise", 1, 2 * size),
+    powers = scratch("noise", 2, size);
+  for (let k = 0; k < 2 * size; k++) input[k] = iq[first + k] * square(Math.sin(Math.PI * (k >> 1) / size));
+  fourierTransform(size)(output, input);
+  for (let k = 0; k < size; k++) powers[k] = square(output[2 * k]) + square(output[2 * k + 1]);
+  return medianInPlace(powers) / Math.LN2 / (3 / 8 * size);
 }
