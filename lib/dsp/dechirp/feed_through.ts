@@ -173,7 +173,7 @@ export function noisePower(iq: Float32Array): number {
   const size = 2 ** Math.min(8, Math.floor(Math.log2(iq.length / 2))), first = 2 * (iq.length / 2 - size >> 1);
   const input = scratch("noise", 0, 2 * size),
     output = scratch("noise", 1, 2 * size),
-    powers = scratch("noise", 2, size);
+    powers = scratch("noise", 2, size).subarray(0, size);
   for (let k = 0; k < 2 * size; k++) input[k] = iq[first + k] * square(Math.sin(Math.PI * (k >> 1) / size));
   fourierTransform(size)(output, input);
   for (let k = 0; k < size; k++) powers[k] = square(output[2 * k]) + square(output[2 * k + 1]);
