@@ -125,10 +125,12 @@ export function prepare(options: StationOptions & { transmit?: boolean }): Setup
   const radio = station.radio &&
     { ...station.radio, tunedHz: station.radio.tunedHz ?? tuningFor(radar.waveform, station.radio.sampleRateHz) };
   if (radio) checkBand(radar.waveform, { ...radio, real: false }, "The radio's");
+  // Nothing locks to plain CW, so its emulated radio has been calibrated.
+  const clockPpm = kind === "cw" ? 0 : undefined;
   const card = scene && cable
     ? {
       cable,
-      ...radio && { radio: checkRadio(radar, { sampleRateHz: radio.sampleRateHz, tunedHz: radio.tunedHz }) },
+      ...radio && { radio: checkRadio(radar, { sampleRateHz: radio.sampleRateHz, tunedHz: radio.tunedHz, clockPpm }) },
       radar,
       scene,
       referenceHz,
