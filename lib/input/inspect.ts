@@ -3,6 +3,7 @@ import type { Lock } from "../radar/lock.ts";
 import { type Radar, signalsOf, type Sweep } from "../radar/radar.ts";
 import type { FileSetup } from "../format/layout.ts";
 import { clippingLevel } from "./health.ts";
+import { Level } from "./level.ts";
 import { type AnyFile, archiveSweeps, openFile, recordingOf } from "./open.ts";
 import { isWebFile } from "../format/archive/open.ts";
 import { type RdatFile, rdatSweeps } from "../format/archive/reader.ts";
@@ -46,40 +47,12 @@ export interface Inspection {
   warnings: string[];
 }
 
-class Level {
-  count = 0;
-  squares = 0;
-  low = Infinity;
-  high = -Infinity;
-  clipped = 0;
-  spoilt = 0;
-
-  constructor(readonly limit = Infinity) {}
-
-  add(samples: Float32Array, first = 0, stride = 1): void {
-    let { count, squares, low, high } = this;
-    for (let i = first; i < samples.length; i += stride) {
-      const value = samples[i];
-      if (Number.isNaN(value)) this.spoilt++;
-      else count++, squares += value * value;
-      if (value < low) low = value;
-      if (value > high) high = value;
-      if (Math.abs(value) >= this.limit) this.clipped++;
-    }
-    Object.assign(this, { count, squares, low, high });
-  }
-
-  get peak(): number {
-    return Math.max(0, this.high, -this.low);
-  }
-
-  findings(channel: number, file: SampleFile): string[] {
-    return [
-      this.spoilt && `has ${counted(this.spoilt, "sample")} in channel ${channel} that are ${notNumbers(file)}`,
-      this.clipped && this.peak <= 1 && `clips in ${counted(this.clipped, "sample")} of channel ${channel}`,
-      this.count > 1 && this.low === this.high && `has a dead channel ${channel}: it is constant`,
-    ].filter((message) => typeof message === "string");
-  }
+function findingsOf(level: Level, channel: number, file: SampleFile): string[] {
+  return [
+    level.spoilt && `has ${counted(level.spoilt, "sample")} in channel ${channel} that are ${notNumbers(file)}`,
+    level.clipped && level.peak <= 1 && `clips in ${counted(level.clipped, "sample")} of channel ${channel}`,
+    level.count > 1 && level.low === level.high && `has a dead channel ${channel}: it is constant`,
+  ].filter((message) => typeof message === "string");
 }
 
 function summary(levels: readonly Level[]): Pick<Inspection, "channels" | "frames" | "rms" | "peak"> {
@@ -134,7 +107,7 @@ async function inspectSamples(opened: AnyFile, file: SampleFile, setup: FileSetu
   const named = setup.layout?.sync, startS = fileStartS(file, setup.layout), last = file.runs[file.runs.length - 1];
   const sought = levels.length > 1 && !isOneRadioSignal(file) && !setup.layout?.dechirp;
   const sync = findSync(file, [...levels.keys()].filter((c) => named === undefined ? sought : c === named));
-  const findings = levels.flatMap((level, c) => c === sync?.channel ? [] : level.findings(c, file));
+  const findings = levels.flatMap((level, c) => c === sync?.channel ? [] : findingsOf(level, c, file));
   if (!file.frames) findings.push("holds no samples");
   return {
     ...basics,

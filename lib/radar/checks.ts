@@ -19,7 +19,8 @@ export interface Limits {
 /** A wrong value is quoted up to this many characters. */
 const MOST_SHOWN = 120;
 
-function shown(value: unknown): string {
+/** A value as an error quotes it. */
+export function shown(value: unknown): string {
   if (value === undefined) return "missing";
   if (typeof value === "function") return "a function";
   if (typeof value === "number" || typeof value === "bigint") return String(value);

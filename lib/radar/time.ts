@@ -1,4 +1,4 @@
-import { InputError } from "./checks.ts";
+import { InputError, shown } from "./checks.ts";
 
 /** Unix seconds as ISO 8601 in UTC, to the millisecond. */
 export function isoTime(timeS: number): string {
@@ -38,11 +38,7 @@ export function parseUtc(field: string, text: Time): number {
   const exists = date.getUTCFullYear() === year && date.getUTCMonth() === month - 1 && minute < 60 && second < 61 &&
     (hour < 24 || hour + minute + second === 24) && hours < 24 && minutes < 60;
   if (!exists) {
-    throw new InputError(
-      `${field} is ${
-        typeof text === "bigint" ? `${text}n` : JSON.stringify(text)
-      }: it must be a UTC time such as 2004-07-23T02:47:26Z`,
-    );
+    throw new InputError(`${field} is ${shown(text)}: it must be a UTC time such as 2004-07-23T02:47:26Z`);
   }
   const offsetS = (parts!.sign === "-" ? -60 : 60) * (60 * hours + minutes);
   return date.getTime() / 1000 + 3600 * hour + 60 * minute - offsetS + second;

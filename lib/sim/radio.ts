@@ -1,6 +1,6 @@
 // What a software radio hears beside the transmitter: the sweeps themselves, with the echoes upon them.
 
-import { unwind } from "../dsp/dechirp/feed_through.ts";
+import { unwind } from "../dsp/dechirp/chirp.ts";
 import { joined } from "../dsp/numerics/arrays.ts";
 import { checkBand, tuningFor, WORST_CLOCK } from "../dsp/dechirp/raw.ts";
 import { checkNumber, checkOptions } from "../radar/checks.ts";

@@ -5,8 +5,7 @@ import { bandHz, cycleS, spanS, type Waveform } from "../../radar/waveform.ts";
 import { fourierTransform } from "../numerics/fft.ts";
 import { medianInPlace, square } from "../numerics/statistics.ts";
 import { hannOffset } from "../numerics/taper.ts";
-import { unwind } from "./feed_through.ts";
-import type { Planar } from "./mixer.ts";
+import { type Planar, unwind } from "./chirp.ts";
 import { type RawFormat, WORST_CLOCK } from "./raw.ts";
 
 /** Roughly when a cycle began, and how much too high the sweeps appear. */

@@ -5,17 +5,9 @@ import { asSignals, type Radar, type Sweep } from "../../radar/radar.ts";
 import { cycleS, type Segment, spanS, waveformKind } from "../../radar/waveform.ts";
 import { medianInPlace } from "../numerics/statistics.ts";
 import { acquire, mostOffsetHz, snippetFrames } from "./acquire.ts";
-import {
-  edgesOf,
-  fadeEnds,
-  fitPhase,
-  noisePower,
-  removeLine,
-  steadiness,
-  strongestStep,
-  unwind,
-} from "./feed_through.ts";
-import { type Chirp, LEEWAY, Mixer, type Planar } from "./mixer.ts";
+import { edgesOf, fadeEnds, fitPhase, noisePower, removeLine, steadiness, strongestStep } from "./feed_through.ts";
+import { type Chirp, type Planar, unwind } from "./chirp.ts";
+import { LEEWAY, Mixer } from "./mixer.ts";
 import type { RawFormat, RawSource } from "./raw.ts";
 import { measureOffsets, removeImage } from "./spurs.ts";
 
@@ -73,16 +65,14 @@ export class Dechirper {
   #departures = new Recent();
   /** No turn before this is wanted. */
   #fromS: number;
+  readonly #steady: boolean;
 
   /** With `cycleStartS`, the sweeps keep to the waveform's own times from then, and no feed-through is sought. */
   constructor(readonly mixer: Mixer, readonly source: RawSource, fromS = 0, readonly cycleStartS?: number) {
     this.#fromS = fromS;
+    this.#steady = waveformKind(mixer.radar.waveform) === "cw";
     for (const offset of mixer.offsets) offset.i = offset.q = 0;
     if (cycleStartS !== undefined) this.#expect(cycleStartS);
-  }
-
-  get #steady(): boolean {
-    return waveformKind(this.mixer.radar.waveform) === "cw";
   }
 
   /** No frame before this time is needed any more. */

@@ -4,29 +4,9 @@ import { wrapped } from "../../geo/wgs84.ts";
 import { scratch } from "../numerics/arrays.ts";
 import { fourierTransform } from "../numerics/fft.ts";
 import { medianInPlace, square } from "../numerics/statistics.ts";
-import type { Planar } from "./mixer.ts";
+import { type Phase, type Planar, TURN } from "./chirp.ts";
 
-/** The phase at sample n, in turns, is `turns + step n + curve n^2`. */
-export interface Phase {
-  readonly turns: number;
-  readonly step: number;
-  readonly curve: number;
-}
-
-const TURN = 2 * Math.PI, BLOCKS = 32;
-
-/** Subtracts a phase from a signal, in place. */
-export function unwind({ i, q }: Planar, { turns, step, curve }: Phase): void {
-  const c = Math.cos(2 * TURN * curve), s = -Math.sin(2 * TURN * curve);
-  let re = Math.cos(TURN * turns), im = -Math.sin(TURN * turns);
-  let a = Math.cos(TURN * (step + curve)), b = -Math.sin(TURN * (step + curve));
-  for (let n = 0; n < i.length; n++) {
-    const x = i[n], y = q[n], nextRe = re * a - im * b, nextA = a * c - b * s;
-    i[n] = x * re - y * im, q[n] = x * im + y * re;
-    im = re * b + im * a, re = nextRe;
-    b = a * s + b * c, a = nextA;
-  }
-}
+const BLOCKS = 32;
 
 /** The frequency of the strongest line in the middle of a signal, to the nearest of its bins. */
 export function strongestStep({ i, q }: Planar): number {
@@ -147,25 +127,23 @@ export function fadeEnds({ i, q }: Planar, from: number, to: number, first: numb
   const fade = END_SHARE * (to - from), outside = Math.max(0, first - from, to - end);
   // Few lengths, so few bases.
   const length = Math.min(to - from, 16 * Math.ceil((fade + outside) / 16)), basis = basisOf(length, END_DEGREE);
-  for (
-    const [start, inward] of [[from, (n: number) => n - Math.max(from, first)], [
-      to - length,
-      (n: number) => Math.min(to, end) - n,
-    ]] as const
-  ) {
+  /** `inward` is how far a sample lies from the point by which the fade is complete. */
+  function fadeFrom(start: number, inward: (n: number) => number): void {
     const terms = basis.map((unit) => [along(unit, i, start), along(unit, q, start)]);
     let rest = 0;
     for (let n = start; n < start + length; n++) rest += square(i[n]) + square(q[n]);
     const slow = terms.reduce((sum, [re, im]) => sum + re * re + im * im, 0);
-    if (!(slow / basis.length > SIGNIFICANT * (rest - slow) / (length - basis.length))) continue;
+    if (!(slow / basis.length > SIGNIFICANT * (rest - slow) / (length - basis.length))) return;
     for (let n = 0; n < length; n++) {
       const share = 1 - smoothStep(inward(start + n) / fade);
-      basis.forEach((
-        unit,
-        k,
-      ) => (i[start + n] -= share * terms[k][0] * unit[n], q[start + n] -= share * terms[k][1] * unit[n]));
+      for (const [k, [re, im]] of terms.entries()) {
+        i[start + n] -= share * re * basis[k][n];
+        q[start + n] -= share * im * basis[k][n];
+      }
     }
   }
+  fadeFrom(from, (n) => n - Math.max(from, first));
+  fadeFrom(to - length, (n) => Math.min(to, end) - n);
 }
 
 /** The power of a sweep's noise, from the median of the spectrum of its middle, which lines do not move. */

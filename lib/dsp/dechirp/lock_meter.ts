@@ -11,25 +11,24 @@ export class LockMeter {
 
   constructor(readonly radar: Radar) {}
 
-  /** Takes the next sweep, and returns how many are missing before it. */
-  add({ timeS, segment, fix }: RawSweep): number {
+  /** Takes the next sweep. */
+  add({ timeS, segment, fix }: RawSweep): void {
     const sums = this.#sums,
       last = this.#last,
       { waveform } = this.radar,
       periodS = cycleS(waveform),
       count = waveform.segments.length;
-    if (!fix) return 0;
+    if (!fix) return;
     sums.sweeps++, sums.power += fix.amplitude ** 2, sums.rest += fix.rest, sums.offsetHz += fix.offsetHz;
     if (!Number.isNaN(fix.steeper)) sums.ramps++, sums.steeper += fix.steeper;
     this.#last = { timeS, segment };
-    if (!last) return 0;
+    if (!last) return;
     const lateS = timeS - last.timeS - turnToTurnS(waveform, periodS, last.segment, segment);
     const skipped = (segment - last.segment - 1 + count) % count + count * Math.max(0, Math.round(lateS / periodS));
     // Lost samples can leave the segments in order, but not on time.
     const lost = skipped || Number(Math.abs(lateS) > 0.05 * waveform.segments[segment].durationS);
     if (lost) sums.lost += lost;
     else sums.turns++, sums.lateS += lateS, sums.squares += lateS ** 2;
-    return lost;
   }
 
   get lock(): Lock | undefined {

@@ -4,22 +4,10 @@
 import type { Radar } from "../../radar/radar.ts";
 import { lowpass } from "../mixing/lowpass.ts";
 import { PASSED } from "../mixing/resample.ts";
+import { interleaved } from "../numerics/arrays.ts";
+import { type Chirp, phaseFrom, type Planar } from "./chirp.ts";
 import { KERNEL_BASE64 } from "./kernel_wasm.ts";
 import type { RawFormat, RawSource, Staging } from "./raw.ts";
-
-/** A complex signal. */
-export interface Planar {
-  readonly i: Float32Array;
-  readonly q: Float32Array;
-}
-
-/** A phase in turns, as `turns + hz u + slope u^2 / 2` at `u` seconds after `atS`. */
-export interface Chirp {
-  readonly atS: number;
-  readonly turns: number;
-  readonly hz: number;
-  readonly slope: number;
-}
 
 type Kernel = Record<"unpackPairs" | "unpack" | "mix" | "mixDown" | "filter", (...values: number[]) => void>;
 
@@ -187,11 +175,10 @@ export class Mixer {
       const some = Math.min(piece, outputs - done),
         first = origin + done * stage.step,
         frames = (some - 1) * stage.step + stage.length;
-      const u = first / rateHz - replica.atS, turns = replica.turns + (replica.hz + replica.slope * u / 2) * u;
+      const { turns, step, curve } = phaseFrom(replica, first / rateHz, rateHz);
       this.#signals.forEach(([to], antenna) => {
         const raw = this.raw(source, first, frames, antenna, !!next), { i, q } = this.offsets[antenna];
         this.clipped ||= clips(raw.i, Math.min(frames, CLIP_PROBE), this.format.fullScale);
-        const [step, curve] = [(replica.hz + replica.slope * u) / rateHz, replica.slope / 2 / rateHz ** 2];
         const from = this.#packed ? [this.#staging.bytes.byteOffset, 0] : [raw.i.byteOffset, raw.q.byteOffset];
         const mixing = [i, q, -turns, -step, -curve];
         // The first of two stages is the spline, which the kernel has built in.
@@ -223,8 +210,6 @@ export class Mixer {
       padded[part].fill(0).set(signal[part].subarray(from, to), fine.length + from);
     }
     this.#filter(padded, out, 0, frames, fine, place + fine.length - fine.centre);
-    const iq = new Float32Array(2 * frames);
-    for (let n = 0; n < frames; n++) iq[2 * n] = out.i[n], iq[2 * n + 1] = out.q[n];
-    return iq;
+    return interleaved(out.i, out.q);
   }
 }

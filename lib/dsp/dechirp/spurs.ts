@@ -4,8 +4,9 @@
 import { endHz, type Segment } from "../../radar/waveform.ts";
 import { PASSED } from "../mixing/resample.ts";
 import { square } from "../numerics/statistics.ts";
-import { type Phase, smoothStep, unwind } from "./feed_through.ts";
-import type { Chirp, Mixer, Planar } from "./mixer.ts";
+import { type Chirp, type Phase, phaseFrom, type Planar, unwind } from "./chirp.ts";
+import { smoothStep } from "./feed_through.ts";
+import type { Mixer } from "./mixer.ts";
 import type { RawSource } from "./raw.ts";
 
 /**
@@ -65,12 +66,8 @@ export function removeImage(
   replica: Chirp,
   more: Phase,
 ): void {
-  const u = startS - replica.atS;
-  const phase = {
-    turns: -2 * (replica.turns + (replica.hz + replica.slope * u / 2) * u + more.turns),
-    step: -2 * ((replica.hz + replica.slope * u) / workingHz + more.step),
-    curve: -2 * (replica.slope / 2 / workingHz ** 2 + more.curve),
-  };
+  const { turns, step, curve } = phaseFrom(replica, startS, workingHz);
+  const phase = { turns: -2 * (turns + more.turns), step: -2 * (step + more.step), curve: -2 * (curve + more.curve) };
   removeChirp(signal, from, to, phase, Math.min(0.5 / FADED, (1 - PASSED) * radar.sampleRateHz / workingHz));
 }
 

@@ -69,15 +69,15 @@ export function soapyError(code?: number): string {
     (code ? fromCString(soapy().SoapySDR_errToStr(code)) : "no reason given");
 }
 
-/** The arguments of each radio that matches these. Sound cards and the null driver are listed only if named. */
-export function findRadios(args = ""): string[] {
+/** The arguments of each radio there is, without sound cards and the null driver. */
+export function findRadios(): string[] {
   const library = soapy(), length = new BigUint64Array(1);
-  const list = library.SoapySDRDevice_enumerateStrArgs(toCString(args), length);
+  const list = library.SoapySDRDevice_enumerateStrArgs(toCString(""), length);
   const found = Array.from({ length: Number(length[0]) }, (_, k) => {
     const text = library.SoapySDRKwargs_toString(Deno.UnsafePointer.offset(list!, k * KWARGS_BYTES)),
       copy = fromCString(text);
     return library.SoapySDR_free(text), copy;
   });
   library.SoapySDRKwargsList_clear(list, length[0]);
-  return found.filter((each) => args || !/\bdriver=(audio|null)\b/.test(each));
+  return found.filter((each) => !/\bdriver=(audio|null)\b/.test(each));
 }

@@ -6,6 +6,7 @@ import { Dechirper, mixerFor, type RawSweep } from "../../dsp/dechirp/dechirper.
 import { LockMeter } from "../../dsp/dechirp/lock_meter.ts";
 import type { Mixer } from "../../dsp/dechirp/mixer.ts";
 import { bandProblem, checkBand } from "../../dsp/dechirp/raw.ts";
+import { swappedIq } from "../../dsp/spectra/condition.ts";
 import type { FileSetup } from "../../format/layout.ts";
 import { frameReader, type SampleFile } from "../../format/samples.ts";
 import { counted, InputError } from "../../radar/checks.ts";
@@ -82,12 +83,12 @@ export function refuseRaw(file: SampleFile, setup: FileSetup): void {
 
 function radarOf(file: SampleFile, setup: FileSetup, { channels }: RawLayout): Radar {
   const { receiver } = setup, waveform = setup.waveform!, [low, high] = bandHz(waveform);
-  // An echo whose beat is beyond half the bandwidth has missed most of its sweep.
   const neededHz = receiverRateHz(file, setup),
     unbounded = neededHz >= Math.round(file.sampleRateHz) && !setup.search?.rangeKm;
   const usualHz = unbounded && !receiver?.samplesPerSweep
     ? USUAL_FRAMES / Math.min(...waveform.segments.map((s) => s.durationS))
     : Infinity;
+  // An echo whose beat is beyond half the bandwidth has missed most of its sweep.
   const mostHz = receiver?.sampleRateHz ?? forWholeTransform(waveform, Math.min(high - low, usualHz), receiver?.delayS);
   const sampleRateHz = Math.min(mostHz, neededHz);
   return defineRadar(waveform, { delayS: 0, ...receiver, sampleRateHz, signal: "iq", antennas: channels.length });
@@ -161,7 +162,7 @@ export function dechirped(
         own.add({ ...sweep, timeS, fix, clipped: over });
         firstS = Math.min(firstS, lastS = timeS), clipped += Number(over);
         // A later step swaps I and Q, so they are handed on as they came.
-        yield { ...swapped ? mapSignals(sweep, (iq) => iq.map((_, n) => iq[n ^ 1])) : sweep, timeS: startS + timeS };
+        yield { ...swapped ? mapSignals(sweep, swappedIq) : sweep, timeS: startS + timeS };
       }
     }
     const end = file.runs.at(-1)!, endsS = [firstS, end.offsetS + end.frames / file.sampleRateHz - lastS];

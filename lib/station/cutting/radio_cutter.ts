@@ -63,10 +63,12 @@ export class RadioCutter implements TurnFollower {
   #untilS = Infinity;
   #soughtS = -Infinity;
   #reason = UNLOCKED;
+  readonly #steady: boolean;
 
   /** If it is `driven`, sweeps are wanted only while our synthesiser runs. */
   constructor(readonly radar: Radar, readonly sink: SweepSink, readonly driven = false) {
     [this.total, this.#recent] = [new LockMeter(radar), new LockMeter(radar)];
+    this.#steady = waveformKind(radar.waveform) === "cw";
   }
 
   get waiting(): number {
@@ -97,7 +99,7 @@ export class RadioCutter implements TurnFollower {
     if (this.#stream?.clock.broken && this.#stream.clock.errorS > BEHIND_S) {
       this.gap("the radio's samples fell behind the clock");
     }
-    const { sampleRateHz } = this.#mixer.format, steady = waveformKind(this.radar.waveform) === "cw";
+    const { sampleRateHz } = this.#mixer.format, steady = this.#steady;
     if (!this.#stream) {
       const blocks = new Blocks(), firstS = 0.1 * this.#sweepS;
       const dechirper = new Dechirper(this.#mixer, blocks, 0, steady ? firstS : undefined);

@@ -3,6 +3,7 @@
 import { startCapture } from "../../hardware/capture/capture.ts";
 import { type CardSetup, describeCard } from "../../hardware/capture/card.ts";
 import { DRIVER_REMEDY, findRadios, soapyVersion } from "../../hardware/soapy/libsoapy.ts";
+import { Level } from "../../input/level.ts";
 import { counted } from "../../radar/checks.ts";
 import { lockLabel } from "../../radar/lock.ts";
 import { cycleS, waveformKind } from "../../radar/waveform.ts";
@@ -21,28 +22,6 @@ export function checkSoapy(): Finding[] {
     check: "devices",
     ...unless(found.length > 0, "warn", found.join("; ") || "none", DRIVER_REMEDY),
   }];
-}
-
-/** The size of one channel's samples. */
-class Level {
-  count = 0;
-  sum = 0;
-  squares = 0;
-  peak = 0;
-  clipped = 0;
-
-  add(samples: Float32Array): void {
-    this.count += samples.length;
-    for (const value of samples) {
-      this.sum += value, this.squares += value * value;
-      this.peak = Math.max(this.peak, Math.abs(value));
-      if (Math.abs(value) >= RADIO_FULL_SCALE) this.clipped++;
-    }
-  }
-
-  get variance(): number {
-    return Math.max(0, this.squares / this.count - (this.sum / this.count) ** 2);
-  }
 }
 
 function judgeLevel(i: Level, q: Level, suffix: string): Finding[] {
@@ -64,7 +43,7 @@ function judgeLevel(i: Level, q: Level, suffix: string): Finding[] {
 export async function checkRadio({ capture: job, radar, station }: Setup): Promise<Finding[]> {
   const { promise, resolve, reject } = Promise.withResolvers<void>();
   const cutter = new RadioCutter(radar, { sweep() {}, lost() {}, warn() {} });
-  const levels = Array.from({ length: 2 * (radar.antennas ?? 1) }, () => new Level());
+  const levels = Array.from({ length: 2 * (radar.antennas ?? 1) }, () => new Level(RADIO_FULL_SCALE));
   const captureS = Math.max(CAPTURE_S, CAPTURE_CYCLES * cycleS(radar.waveform));
   let card!: CardSetup;
   const capture = startCapture({ ...job, reopenS: 0 }, (message) => {
